@@ -1,0 +1,114 @@
+import { resolve } from 'node:path';
+import { messageOf } from '../support/errors.ts';
+import { allSettings, CONFIG_FILE, type Config, groups } from './config.ts';
+import { ConfigError, Findings } from './config-error.ts';
+import { type Group, PREFIX, type Setting, type Variable } from './setting.ts';
+import { type Environment, type Found, isFile, SourceError, Sources } from './sources/sources.ts';
+import { findVariable, warnOfUnknownNames } from './sources/variables.ts';
+import { YamlFile } from './sources/yaml-file.ts';
+
+export { ConfigError };
+
+export interface ConfigInput {
+  env: Environment;
+  cwd: string;
+}
+
+export interface Resolved {
+  setting: Setting;
+  value: unknown;
+  /** Absent when the default applies. */
+  source?: string;
+  isInvalid?: boolean;
+}
+
+/** Throws a `ConfigError` with every problem found. */
+export function loadConfig(input: ConfigInput): Config {
+  return explainConfig(input).config;
+}
+
+/** The configuration, with the value and source of each setting behind it. */
+export function explainConfig({ env, cwd }: ConfigInput): { config: Config; settings: Resolved[] } {
+  const findings = new Findings();
+  const sources = new Sources(env, cwd, findings);
+  const configFile = resolveVariable(CONFIG_FILE, sources);
+  configFile.value ??= [resolve(cwd, 'watcher.yaml'), resolve(sources.airflowHome, 'watcher.yaml')].find(isFile);
+  const yaml = new YamlFile(configFile.value as string | undefined, sources);
+
+  const settings = [configFile];
+  const config: Record<string, unknown> = {};
+  for (const [name, group] of Object.entries<Group>(groups)) {
+    const resolved = new Map<string, Resolved>();
+    for (const [key, setting] of Object.entries(group.settings)) {
+      if (setting.kind === 'variable') resolved.set(key, resolveVariable(setting, sources));
+      else {
+        const { data, success } = yaml.read(setting);
+        resolved.set(key, { setting, value: data, source: yaml.sourceOf(setting.name), isInvalid: !success });
+      }
+    }
+    settings.push(...resolved.values());
+    if (![...resolved.values()].some(({ isInvalid }) => isInvalid)) config[name] = buildGroup(group, resolved, sources);
+  }
+
+  const variables = allSettings.filter((setting) => setting.kind === 'variable');
+  yaml.refuseUnknownSections(
+    allSettings.flatMap((setting) => (setting.kind === 'section' ? setting.name : [])),
+    variables.flatMap(({ name }) => name ?? []),
+  );
+  warnOfUnknownNames(sources, variables, yaml.referenced);
+
+  const warnings = [...findings.warnings];
+  if (findings.problems.size > 0) throw new ConfigError([...findings.problems], warnings);
+  return { config: { ...config, warnings } as Config, settings };
+}
+
+export function displayName(setting: Setting): string {
+  if (setting.kind === 'section') return setting.name;
+  const [section, key] = setting.airflow?.[0] ?? [];
+  return setting.name ? PREFIX + setting.name : `[${section}] ${key}`;
+}
+
+/** `docker run --env-file` and airflow.cfg pass on the quotes that people put around a value. */
+const unquote = (text: string): string => text.trim().replace(/^(["'])((?:(?!\1).)*)\1$/s, '$2');
+
+function resolveVariable(setting: Variable<unknown>, sources: Sources): Resolved {
+  const { findings, cwd } = sources;
+  let found: Found | undefined;
+  try {
+    found = findVariable(sources, setting);
+    const source = found?.source ?? displayName(setting);
+    const given = found && (setting.type.verbatim ? found.text : unquote(found.text));
+    const text = given || setting.default;
+    if (text === undefined && setting.required) throw new SourceError(source, setting.required);
+    const warn = (cause: string): void => findings.warn(source, cause);
+    const value = text === undefined ? undefined : setting.type.parse(text, { cwd, warn });
+    return { setting, value, source: given ? source : undefined };
+  } catch (error) {
+    if (error instanceof SourceError) findings.problem(error.source, error.message);
+    else findings.problem(found?.source ?? displayName(setting), messageOf(error) + quoteIfSafe(setting, found));
+    return { setting, value: undefined, isInvalid: true };
+  }
+}
+
+/** A URL can hold a password, and a value that runs over several lines may have swallowed the next setting. */
+function quoteIfSafe(setting: Variable<unknown>, found: Found | undefined): string {
+  if (!found || setting.secret) return '';
+  if (found.text.includes('\n')) return ', but the value runs over several lines; is the next line indented?';
+  return found.text.includes('@') ? '' : `, not ${JSON.stringify(found.text)}`;
+}
+
+function buildGroup(group: Group, resolved: Map<string, Resolved>, sources: Sources): unknown {
+  const values = Object.fromEntries([...resolved].map(([key, { value }]) => [key, value]));
+  if (!group.build) return values;
+  const sourceOf = (key: string): string => {
+    const entry = resolved.get(key);
+    return entry ? (entry.source ?? displayName(entry.setting)) : key;
+  };
+  return group.build(values, {
+    airflowHome: sources.airflowHome,
+    isSet: (key) => resolved.get(key)?.source !== undefined,
+    lookUp: (name) => sources.variable(name)?.text,
+    problem: (key, cause) => sources.findings.problem(sourceOf(key), cause),
+    warn: (key, cause) => sources.findings.warn(sourceOf(key), cause),
+  });
+}

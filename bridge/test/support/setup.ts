@@ -1,0 +1,4 @@
+import { afterAll } from 'vitest';
+import { closeOpenResources } from './open-resources.ts';
+
+afterAll(closeOpenResources);

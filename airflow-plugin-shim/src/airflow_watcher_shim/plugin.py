@@ -1,0 +1,31 @@
+"""The entry point. Every Airflow process imports it, so it does no I/O and imports little."""
+
+from __future__ import annotations
+
+from airflow import __version__ as airflow_version
+from airflow.configuration import conf
+from airflow.plugins_manager import AirflowPlugin
+
+from . import menu
+from .settings import read_settings
+
+_major, _minor = (int(part) for part in airflow_version.split(".")[:2])
+_settings = read_settings(lambda section, key: conf.get(section, key, fallback=""), _major)
+
+
+class WatcherPlugin(AirflowPlugin):  # type: ignore[misc]
+    name = "airflow_watcher"
+
+
+if _major == 2:
+    from .airflow2 import create_blueprint, menu_items
+
+    WatcherPlugin.flask_blueprints = [create_blueprint(_settings)]
+    WatcherPlugin.appbuilder_menu_items = menu_items()
+else:
+    from .airflow3 import WatcherApp
+    from .routes import MOUNTS
+
+    _app = WatcherApp(_settings)
+    WatcherPlugin.fastapi_apps = [{"name": f"Watcher {mount}", "app": _app, "url_prefix": mount} for mount in MOUNTS]
+    WatcherPlugin.external_views = menu.external_views(_settings.base_path, sidebar_button=(_major, _minor) >= (3, 3))

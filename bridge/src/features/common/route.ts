@@ -43,7 +43,9 @@ export class Reply<Data> {
 export class RawReply {
   constructor(
     readonly contentType: string,
-    readonly body: string | ((signal: AbortSignal, recheckCaller: () => Promise<Caller | null>) => AsyncIterable<string>),
+    readonly body:
+      | string
+      | ((signal: AbortSignal, recheckCaller: () => Promise<Caller | null>) => AsyncIterable<string>),
     readonly headers: Record<string, string> = {},
   ) {}
 }
@@ -99,3 +101,6 @@ export function defineRoute<
 >(route: Route<M, Path, Params, Query, Body, Response>): Route<M, Path, Params, Query, Body, Response> {
   return route;
 }
+
+/** The usual route: a GET for any caller, whose answer can be shared within a scope. */
+export const SCOPED_READ = { method: 'get', permission: 'read', cacheable: true } as const;

@@ -1,0 +1,48 @@
+import { EventEmitter } from 'node:events';
+import { openAirflowDatabase } from '../airflow/connection/open-airflow-database.ts';
+import type { Config } from '../config/config.ts';
+import type { Services } from '../features/common/services.ts';
+import { openStore } from '../store/store.ts';
+import type { Logger } from '../support/logger.ts';
+import type { Clock } from '../support/time.ts';
+import { Snapshot } from '../sync/snapshot.ts';
+import { Sync } from '../sync/sync.ts';
+
+/** Opens the store and loads what it holds. Airflow's database is not touched until the sync starts. */
+export async function openServices(
+  config: Config,
+  { logger, clock }: { logger: Logger; clock: Clock },
+): Promise<Services & { close(): Promise<void> }> {
+  const store = await openStore(config.store.target);
+  const { target, replica, ...limits } = config.database;
+  const primaryDatabase = openAirflowDatabase(target, limits);
+  const database = replica ? openAirflowDatabase(replica, limits) : primaryDatabase;
+  const snapshot = new Snapshot(store);
+  const sync = new Sync({
+    database,
+    store,
+    snapshot,
+    clock,
+    logger: logger.child({ logger: 'sync' }),
+    pollMs: config.sync.pollMs,
+    retentionDays: config.store.retentionDays,
+  });
+  await sync.load();
+
+  return {
+    config,
+    logger,
+    clock,
+    store,
+    snapshot,
+    sync,
+    database,
+    primaryDatabase,
+    requests: new EventEmitter(),
+    async close() {
+      await sync.stop();
+      await Promise.all([...new Set([primaryDatabase, database])].map((open) => open.close()));
+      await store.close();
+    },
+  };
+}

@@ -1,0 +1,59 @@
+// Tables small enough to read whole: each is read as often as its size allows.
+import { readHeartbeats, readPools } from '../../airflow/readers/capacity.ts';
+import { readDags, readImportErrors, readTags } from '../../airflow/readers/dags.ts';
+import type { SyncContext, SyncJob } from '../job.ts';
+import { keyedBy } from '../snapshot-table.ts';
+
+/** Above this many new DAGs, reading every tag is cheaper than naming them. */
+const MAX_NAMED_DAGS = 500;
+
+export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
+  return [
+    {
+      name: 'DAGs',
+      lane: 'poll',
+      rowsPerSecond: 2500,
+      async step(airflow) {
+        const dags = await readDags(airflow);
+        // Keys can be scoped by tag, so a new DAG comes with its tags.
+        const added = dags.map((dag) => dag.dagId).filter((dagId) => !snapshot.dags.has(dagId));
+        const tags =
+          added.length === 0 ? undefined : await readTags(airflow, added.length > MAX_NAMED_DAGS ? undefined : added);
+        const tagged = dags.map((dag) => ({
+          ...dag,
+          tags: tags?.get(dag.dagId) ?? snapshot.dags.get(dag.dagId)?.tags ?? [],
+        }));
+        snapshot.dags.replaceAll(keyedBy(tagged, (dag) => dag.dagId));
+      },
+    },
+    {
+      name: 'tags',
+      lane: 'poll',
+      rowsPerSecond: 400,
+      async step(airflow) {
+        const tags = await readTags(airflow);
+        for (const dag of snapshot.dags.values())
+          snapshot.dags.set(dag.dagId, { ...dag, tags: tags.get(dag.dagId) ?? [] });
+      },
+    },
+    {
+      name: 'import errors',
+      lane: 'poll',
+      rowsPerSecond: 100,
+      step: async (airflow) => snapshot.importErrors.replaceAll(await readImportErrors(airflow)),
+    },
+    {
+      name: 'pools',
+      lane: 'poll',
+      rowsPerSecond: 200,
+      step: async (airflow) => snapshot.pools.replaceAll(keyedBy(await readPools(airflow), (pool) => pool.name)),
+    },
+    {
+      name: 'heartbeats',
+      lane: 'poll',
+      rowsPerSecond: Infinity,
+      step: async (airflow) =>
+        snapshot.heartbeats.replaceAll(keyedBy(await readHeartbeats(airflow), (beat) => beat.component)),
+    },
+  ];
+}

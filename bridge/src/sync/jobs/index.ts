@@ -1,0 +1,29 @@
+import type { SyncContext, SyncJob } from '../job.ts';
+import { createCatalogJobs } from './catalog-jobs.ts';
+import { createImportJob } from './import-job.ts';
+import { createLiveRunsJob } from './live-runs-job.ts';
+import { createManualChangesJob } from './manual-changes-job.ts';
+import { createNewRunsJob } from './new-runs-job.ts';
+import { createRetentionJob } from './retention-job.ts';
+import { createSlaMissesJob } from './sla-misses-job.ts';
+import { createStructureJobs } from './structure-job.ts';
+import { createSweepJobs } from './sweep-jobs.ts';
+
+/** In the order in which they run within their lane. */
+export function createJobs(context: SyncContext): { jobs: SyncJob[]; unparsedDagCount(): number } {
+  const structures = createStructureJobs(context);
+  return {
+    jobs: [
+      ...createCatalogJobs(context),
+      createNewRunsJob(context),
+      createLiveRunsJob(context),
+      createManualChangesJob(context),
+      createSlaMissesJob(context),
+      ...structures.jobs,
+      createImportJob(context),
+      ...createSweepJobs(context),
+      createRetentionJob(context),
+    ],
+    unparsedDagCount: structures.pendingCount,
+  };
+}

@@ -1,0 +1,70 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type ActiveTask, type Run, type RunKey, runKeyOf, taskKeyOf } from '../../airflow/model.ts';
+import { readUnfinishedRuns } from '../../airflow/readers/runs.ts';
+import { readActiveTasks } from '../../airflow/readers/tasks.ts';
+import type { SyncContext, SyncJob } from '../job.ts';
+import { recheckRuns, recordRuns } from '../reconcile.ts';
+import { keyedBy, type SnapshotTable } from '../snapshot-table.ts';
+
+/** A task can start and end between two polls, so runs that look idle have their tasks read too, in turn. */
+const IDLE_TASKS_PER_POLL = 1000;
+
+function runsWithMovedTasks(before: SnapshotTable<ActiveTask>, after: Map<string, ActiveTask>): Map<string, RunKey> {
+  const moved: ActiveTask[] = [];
+  for (const task of before.values()) if (!after.has(taskKeyOf(task))) moved.push(task);
+  for (const [key, task] of after) {
+    const known = before.get(key);
+    if (known?.state !== task.state || known.attempt !== task.attempt) moved.push(task);
+  }
+  return keyedBy<RunKey>(moved, runKeyOf);
+}
+
+/** Follows what is in flight, by state: no timestamp in Airflow is a safe cursor. */
+export function createLiveRunsJob(context: SyncContext): SyncJob {
+  const { unfinishedRuns, activeTasks } = context.snapshot;
+  let lastReadIn = new Map<string, number>();
+  let poll = 0;
+
+  function takeTurns(idle: Run[]): Run[] {
+    const waitedSince = (run: Run): number => lastReadIn.get(runKeyOf(run)) ?? 0;
+    let budget = IDLE_TASKS_PER_POLL;
+    return idle
+      .sort((a, b) => waitedSince(a) - waitedSince(b))
+      .filter((run) => {
+        const hasTurn = budget > 0;
+        budget -= Math.max(1, unfinishedRuns.get(runKeyOf(run))?.tasks.length ?? 0);
+        return hasTurn;
+      });
+  }
+
+  return {
+    name: 'unfinished runs',
+    lane: 'poll',
+    rowsPerSecond: 10_000,
+    async step(airflow) {
+      const tasks = keyedBy(await readActiveTasks(airflow), taskKeyOf);
+      const runs = keyedBy(await readUnfinishedRuns(airflow), runKeyOf);
+      const moved = runsWithMovedTasks(activeTasks, tasks);
+
+      const changed: Run[] = [];
+      const idle: Run[] = [];
+      for (const [key, run] of runs) {
+        (moved.has(key) || !isDeepStrictEqual(unfinishedRuns.get(key)?.run, run) ? changed : idle).push(run);
+      }
+      const toRead = [...changed, ...takeTurns(idle)];
+      await recordRuns(context, airflow, toRead);
+
+      for (const { run } of unfinishedRuns.values()) moved.set(runKeyOf(run), run);
+      await recheckRuns(
+        context,
+        airflow,
+        [...moved].flatMap(([key, run]) => (runs.has(key) ? [] : [run])),
+      );
+      activeTasks.replaceAll(tasks);
+
+      poll++;
+      lastReadIn = new Map([...lastReadIn].filter(([key]) => runs.has(key)));
+      for (const run of toRead) lastReadIn.set(runKeyOf(run), poll);
+    },
+  };
+}

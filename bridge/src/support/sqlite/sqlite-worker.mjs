@@ -28,7 +28,8 @@ function prepare(sql) {
 }
 
 /** @param {unknown[]} values */
-const bindable = (values) => values.map((value) => (typeof value === 'boolean' ? Number(value) : value));
+const bindable = (values) =>
+  values.map((value) => (typeof value === 'boolean' || value instanceof Date ? Number(value) : value));
 
 /**
  * @param {import('./threaded-sqlite.ts').SqliteRequest} request

@@ -1,0 +1,18 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { configCommand } from './config-command.ts';
+import { keyCommand } from './key-command.ts';
+import { runBridge } from './run-bridge.ts';
+import { VERSION } from './version.ts';
+
+const serve = new Command('serve')
+  .description('run the bridge: the pages, /api/watcher and /api/v1')
+  .action(() => runBridge('serve'));
+
+await new Command('airflow-watcher')
+  .description('What broke, what is late and what never started in Apache Airflow')
+  .version(VERSION)
+  .addCommand(serve)
+  .addCommand(configCommand())
+  .addCommand(keyCommand())
+  .parseAsync();

@@ -27,7 +27,7 @@ export async function upsert<Row extends object>(
     return;
   }
   const batch = rows.map((row) => columns.map((column) => row[column]));
-  await trx.raw(`${insert} values (${columns.map(() => '\\?').join(', ')}) ${onConflict}`).options({ batch });
+  await trx.raw(`${insert} values (${columns.map(() => '?').join(', ')}) ${onConflict}`).options({ batch });
 }
 
 /** `useIndex: false` keeps SQLite from choosing an index on this column when another condition is the narrower one. */

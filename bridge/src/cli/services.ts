@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
+import { Registry } from 'prom-client';
 import { openAirflowDatabase } from '../airflow/connection/open-airflow-database.ts';
 import type { Config } from '../config/config.ts';
+import { FindingBoard } from '../features/common/finding-board.ts';
 import type { Services } from '../features/common/services.ts';
 import { openStore } from '../store/store.ts';
 import type { Logger } from '../support/logger.ts';
@@ -28,6 +30,7 @@ export async function openServices(
     retentionDays: config.store.retentionDays,
   });
   await sync.load();
+  const findings = new FindingBoard(sync, clock, logger.child({ logger: 'findings' }));
 
   return {
     config,
@@ -38,9 +41,12 @@ export async function openServices(
     sync,
     database,
     primaryDatabase,
+    findings,
+    meters: new Registry(),
     requests: new EventEmitter(),
     async close() {
       await sync.stop();
+      await findings.settled();
       await Promise.all([...new Set([primaryDatabase, database])].map((open) => open.close()));
       await store.close();
     },

@@ -1,16 +1,30 @@
+import { createAlertsFeature } from './alerts/alerts.feature.ts';
+import { createChannelsFeature } from './channels/channels.feature.ts';
 import type { Feature } from './common/feature.ts';
 import type { Services } from './common/services.ts';
 import { createDagRoutes } from './dags/dags.routes.ts';
+import { createDeadlinesFeature } from './deadlines/deadlines.feature.ts';
 import { createDependencyRoutes } from './dependencies/dependencies.routes.ts';
+import { createDiagnosisFeature } from './diagnosis/diagnosis.feature.ts';
 import { createFailureRoutes } from './failures/failures.routes.ts';
+import { createForecastsFeature } from './forecasts/forecasts.feature.ts';
 import { createHealthRoutes } from './health/health.routes.ts';
+import { createMetricsFeature } from './metrics/metrics.feature.ts';
 import { createSchedulingRoutes } from './scheduling/scheduling.routes.ts';
 import { createSlaRoutes } from './sla/sla.routes.ts';
 import { createStatusRoutes } from './status/status.routes.ts';
+import { createTaskErrorsFeature } from './task-errors/task-errors.feature.ts';
 import { createTaskRoutes } from './tasks/tasks.routes.ts';
 
 /** In the order in which they start. The return type is left to inference, because the API's types come from it. */
 export function listFeatures(services: Services) {
+  const forecasts = createForecastsFeature(services);
+  const deadlines = createDeadlinesFeature(services, { forecasts });
+  const taskErrors = createTaskErrorsFeature(services);
+  const diagnosis = createDiagnosisFeature(services, { forecasts, deadlines, taskErrors });
+  const channels = createChannelsFeature(services);
+  const alerts = createAlertsFeature(services, { channels, diagnosis, taskErrors });
+
   return [
     { routes: createStatusRoutes(services) },
     { routes: createFailureRoutes(services) },
@@ -20,6 +34,13 @@ export function listFeatures(services: Services) {
     { routes: createDagRoutes(services) },
     { routes: createDependencyRoutes(services) },
     { routes: createHealthRoutes(services) },
+    createMetricsFeature(services),
+    forecasts,
+    deadlines,
+    taskErrors,
+    diagnosis,
+    channels,
+    alerts,
   ] as const;
 }
 

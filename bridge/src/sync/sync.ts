@@ -36,7 +36,7 @@ export class Sync {
   readonly context: SyncContext;
   private readonly jobs: PacedJob[] = [];
   private readonly unparsedDagCount: () => number;
-  private readonly pollListeners: (() => void)[] = [];
+  private readonly pollListeners: (() => Promise<void>)[] = [];
   private readonly stopping = new AbortController();
   private connected?: Airflow & { checkedAt: number };
   /** What last went wrong, by the part of the sync that has not succeeded since. */
@@ -73,6 +73,11 @@ export class Sync {
     return this.problems.size > 0;
   }
 
+  /** Of the bridges that share a store, only the leader acts on what it sees. */
+  get isLeader(): boolean {
+    return true;
+  }
+
   get progress(): Readonly<SyncProgress> {
     return this.context.progress.current;
   }
@@ -87,8 +92,8 @@ export class Sync {
     this.jobs.push(new PacedJob(job, this.options.pollMs));
   }
 
-  /** Called after every poll, failed ones too. The listener must not throw, and is not waited for. */
-  afterPoll(listener: () => void): void {
+  /** Called after every poll, failed ones too. The listener must not throw; only `pass` and `refresh` wait for it. */
+  afterPoll(listener: () => Promise<void>): void {
     this.pollListeners.push(listener);
   }
 
@@ -178,7 +183,7 @@ export class Sync {
       let steps = 0;
       while (steps++ < maxStepsPerJob && this.connected && (await this.stepJob(paced)));
     }
-    this.announcePoll();
+    await this.announcePoll();
   }
 
   private async poll({ ignoreRests, announce = true }: { ignoreRests: boolean; announce?: boolean }): Promise<void> {
@@ -197,11 +202,11 @@ export class Sync {
       const { major: airflowMajor, slaSource } = airflow.schema;
       await this.context.progress.advance({ syncedAt, airflowMajor, slaSource });
     });
-    if (announce) this.announcePoll();
+    if (announce) void this.announcePoll();
   }
 
-  private announcePoll(): void {
-    for (const listener of this.pollListeners) listener();
+  private async announcePoll(): Promise<void> {
+    await Promise.all(this.pollListeners.map((listener) => listener()));
   }
 
   /** Steps the background job that has been due longest, and answers whether there was one. */

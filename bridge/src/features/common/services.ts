@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import type { Registry } from 'prom-client';
 import type { AirflowDatabase } from '../../airflow/database.ts';
 import type { Caller } from '../../auth/caller.ts';
 import type { Config } from '../../config/config.ts';
@@ -7,6 +8,7 @@ import type { Logger } from '../../support/logger.ts';
 import type { Clock } from '../../support/time.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
 import type { Sync } from '../../sync/sync.ts';
+import type { FindingBoard } from './finding-board.ts';
 import type { Route, Surface } from './route.ts';
 
 /** A request to a route of the table, once it has been answered or refused. */
@@ -40,5 +42,8 @@ export interface Services {
   database: AirflowDatabase;
   /** Takes the permission queries, which must not lag. The same object as `database` without a replica. */
   primaryDatabase: AirflowDatabase;
+  findings: FindingBoard;
+  /** Metrics about the bridge itself, which any feature may add to. They name no DAG. */
+  meters: Registry;
   requests: EventEmitter<{ finished: [FinishedRequest] }>;
 }

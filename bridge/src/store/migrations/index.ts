@@ -1,8 +1,18 @@
 import type { Knex } from 'knex';
 import { createHistory } from './001-history.ts';
+import { createDeadlines } from './002-deadlines.ts';
+import { createTaskErrors } from './003-task-errors.ts';
+import { createOutbox } from './004-outbox.ts';
+import { createAlerts } from './005-alerts.ts';
 
 /** In order. A released migration is never edited, renamed or removed. */
-const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [['001-history', createHistory]];
+const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
+  ['001-history', createHistory],
+  ['002-deadlines', createDeadlines],
+  ['003-task-errors', createTaskErrors],
+  ['004-outbox', createOutbox],
+  ['005-alerts', createAlerts],
+];
 
 export const migrationSource: Knex.MigrationSource<(typeof MIGRATIONS)[number]> = {
   getMigrations: async () => MIGRATIONS,

@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const airflowApi = defineGroup({ title: "Airflow's REST API", settings: {} });

@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const channels = defineGroup({ title: 'Channels', settings: {} });

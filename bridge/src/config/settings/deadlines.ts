@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const deadlines = defineGroup({ title: 'Deadlines', settings: {} });

@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const taskErrors = defineGroup({ title: 'Task errors', settings: {} });

@@ -56,10 +56,15 @@ def create_blueprint(settings: Settings) -> Blueprint:
     for mount in MOUNTS:
         blueprint.add_url_rule(f"{mount}/", "serve", serve, methods=METHODS)
         blueprint.add_url_rule(f"{mount}/<path:rest>", "serve", serve, methods=METHODS)
-    # In place of a CSRF token, the bridge demands a header that another site cannot make a browser send.
-    blueprint.record_once(lambda state: state.app.extensions["csrf"].exempt(blueprint))
+    blueprint.record_once(lambda state: _exempt_from_csrf(state.app, blueprint))
     blueprint.record_once(lambda state: _order_menu(state.app))
     return blueprint
+
+
+def _exempt_from_csrf(app: Any, blueprint: Blueprint) -> None:
+    """In place of a token, the bridge demands a header that another site cannot make a browser send."""
+    if "csrf" in app.extensions:  # The app that Airflow's CLI builds has none.
+        app.extensions["csrf"].exempt(blueprint)
 
 
 def _order_menu(app: Any) -> None:

@@ -1,0 +1,30 @@
+"""An Airflow DAG of the demo: the nightly sales load. It waits by a sensor and ends with a trigger."""
+
+from datetime import timedelta
+
+from demo_support.building import demo_dag, step, wait_for
+from demo_support.compat import AIRFLOW_3, TriggerDagRunOperator
+
+with demo_dag(
+    "ecommerce_sales_etl",
+    schedule="0 2 * * *",
+    owner="ecommerce-team",
+    tags=["etl", "ecommerce", "sales", "daily"],
+    retries=2,
+    sla=timedelta(hours=4),
+    team="team_ecommerce",
+) as dag:
+    # Midnight's checks. Airflow 2 dates a run by the start of its interval, Airflow 3 by when it is due.
+    checks = wait_for(
+        "wait_for_quality_checks", "data_quality_checks", execution_delta=timedelta(hours=2 if AIRFLOW_3 else -18)
+    )
+    extracts = [
+        step("extract_orders", 25),
+        step("extract_customers", 15),
+        step("extract_products", 10),
+        step("extract_payments", 20, flakiness=0.3),
+    ]
+    loads = [step(f"load_{table}", 35, needs="warehouse") for table in ("orders", "customers", "products")]
+    campaigns = TriggerDagRunOperator(task_id="refresh_campaigns", trigger_dag_id="social_media_analytics")
+    checks >> extracts >> step("clean_records", 15) >> step("join_sales", 20) >> loads
+    loads >> step("build_revenue_report", 15) >> step("send_report", 3) >> campaigns

@@ -26,9 +26,8 @@ export interface Evaluation {
 export function isVisible({ dagId, audience }: Pick<Finding, 'dagId' | 'audience'>, scope: Scope): boolean {
   if (dagId !== null) return scope.has(dagId);
   if (scope.isAll || audience === 'everyone') return true;
-  return (
-    audience !== undefined && audience.some((id) => scope.has(id)) && audience.every((id) => scope.granted.has(id))
-  );
+  const dagIds = audience ?? [];
+  return dagIds.some((id) => scope.has(id)) && dagIds.every((id) => scope.granted.has(id));
 }
 
 /** Runs every detector after each poll, and holds what they found. */

@@ -1,0 +1,5 @@
+import { useApi } from './use-api.ts';
+
+export function useSession() {
+  return useApi('/session', { poll: 'slow' }).data;
+}

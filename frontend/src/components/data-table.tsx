@@ -1,0 +1,78 @@
+import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-react';
+import type { ReactNode } from 'react';
+
+export interface Column<Row, Field extends string = string> {
+  header: string;
+  cell(row: Row): ReactNode;
+  /** The field that the server sorts this column by. */
+  sort?: Field;
+  numeric?: boolean;
+}
+
+interface DataTableProps<Row> {
+  label: string;
+  rows: Row[];
+  columns: Column<Row>[];
+  rowKey(row: Row): string;
+  /** `field` or `-field`. */
+  sort?: string;
+  onSort?(sort: string | undefined): void;
+}
+
+function HeaderCell<Row>({
+  column,
+  sort,
+  onSort,
+}: { column: Column<Row> } & Pick<DataTableProps<Row>, 'sort' | 'onSort'>) {
+  const field = onSort && column.sort;
+  const [ascending, descending] = [field, `-${field}`];
+  const cycle = column.numeric ? [descending, ascending] : [ascending, descending];
+  const direction = field && sort === ascending ? 'ascending' : sort === descending ? 'descending' : undefined;
+  const Arrow = { ascending: ArrowUp, descending: ArrowDown, none: ChevronsUpDown }[direction ?? 'none'];
+  return (
+    <th scope="col" aria-sort={direction} data-numeric={column.numeric}>
+      {field ? (
+        <button type="button" onClick={() => onSort(cycle[cycle.indexOf(sort) + 1])}>
+          {column.header}
+          <Arrow />
+        </button>
+      ) : (
+        column.header
+      )}
+    </th>
+  );
+}
+
+/** Draws rows as given. `ApiTable` adds fetching, paging and search. */
+export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: DataTableProps<Row>) {
+  const seen = new Map<string, number>();
+  function uniqueKey(row: Row): string {
+    const key = rowKey(row);
+    seen.set(key, (seen.get(key) ?? 0) + 1);
+    return `${key} ${seen.get(key)}`;
+  }
+  return (
+    <div className="table-scroll">
+      <table className="table" aria-label={label}>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <HeaderCell key={column.header} column={column} sort={sort} onSort={onSort} />
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr key={uniqueKey(row)}>
+              {columns.map((column) => (
+                <td key={column.header} data-numeric={column.numeric}>
+                  {column.cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

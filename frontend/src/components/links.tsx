@@ -1,0 +1,93 @@
+import { ArrowRight, ScrollText } from 'lucide-react';
+import type { ComponentProps, MouseEvent, ReactNode } from 'react';
+import { Link } from 'react-router';
+import { type AirflowTarget, airflowUrl } from '../host/airflow-urls.ts';
+import { isFramed, useHost } from '../host/host.ts';
+import { followOutside, routeOutside } from '../host/leave-frame.ts';
+import { UNKNOWN } from '../support/format.ts';
+import { usePlace } from '../support/use-filters.ts';
+
+const MIDDLE_BUTTON = 1;
+
+/** A link that also works from inside Airflow 3's frame. `reload` is for an address that Airflow's router does not know. */
+export function HostLink({ href, reload, ...rest }: ComponentProps<'a'> & { href: string; reload?: boolean }) {
+  const host = useHost();
+  function leaveFrame(event: MouseEvent) {
+    if (!isFramed(host) || event.button > MIDDLE_BUTTON) return;
+    event.preventDefault();
+    const newTab =
+      event.button === MIDDLE_BUTTON || event.ctrlKey || event.metaKey || event.shiftKey || rest.target === '_blank';
+    if (newTab || reload) followOutside(host, href, { newTab, download: rest.download });
+    else routeOutside(host, href);
+  }
+  return <a href={href} onClick={leaveFrame} onAuxClick={leaveFrame} {...rest} />;
+}
+
+function IdLink({ target, label }: { target: AirflowTarget; label: string }) {
+  return (
+    <HostLink className="id" href={airflowUrl(useHost(), target)} title={label}>
+      {label}
+    </HostLink>
+  );
+}
+
+export function DagLink({ dagId }: { dagId: string }) {
+  return <IdLink target={{ dag_id: dagId }} label={dagId} />;
+}
+
+/** Shows the run's id, unless given something else to show. */
+export function RunLink({ run, children, ...rest }: { run: AirflowTarget } & Omit<ComponentProps<'a'>, 'href'>) {
+  const host = useHost();
+  const target = { dag_id: run.dag_id, run_id: run.run_id, execution_date: run.execution_date };
+  if (!run.run_id) return children ?? <span className="muted">{UNKNOWN}</span>;
+  return (
+    <HostLink
+      className={children ? undefined : 'id run-id'}
+      href={airflowUrl(host, target)}
+      title={run.run_id}
+      {...rest}
+    >
+      {children ?? run.run_id}
+    </HostLink>
+  );
+}
+
+/** The task, and its log when the run is known. `noLog` is for a task that has not started. */
+export function TaskLink({ task, noLog }: { task: AirflowTarget; noLog?: boolean }) {
+  const host = useHost();
+  if (!task.task_id) return <span className="muted">Whole run</span>;
+  const label = (task.map_index ?? -1) >= 0 ? `${task.task_id} [${task.map_index}]` : task.task_id;
+  return (
+    <span className="task-link">
+      <IdLink target={task} label={label} />
+      {task.run_id && !noLog && (
+        <HostLink
+          className="icon-button"
+          href={airflowUrl(host, task, 'logs')}
+          aria-label={`Log of ${label}`}
+          title="Open the log"
+        >
+          <ScrollText />
+        </HostLink>
+      )}
+    </span>
+  );
+}
+
+/** A link to another of Watcher's pages, keeping the tag and owner. */
+export function PageLink({
+  to,
+  params,
+  children,
+}: {
+  to: string;
+  params?: Record<string, string>;
+  children: ReactNode;
+}) {
+  return (
+    <Link className="page-link" to={usePlace()(to, params)}>
+      {children}
+      <ArrowRight />
+    </Link>
+  );
+}

@@ -1,0 +1,99 @@
+import {
+  Activity,
+  CalendarClock,
+  CircleX,
+  LayoutDashboard,
+  ListChecks,
+  type LucideIcon,
+  Network,
+  Timer,
+} from 'lucide-react';
+import { type ComponentType, lazy } from 'react';
+
+export interface Page {
+  /** Below `<base>/watcher`, as react-router writes it: `/dag/:dagId`. */
+  path: string;
+  title: string;
+  summary?: string;
+  component: ComponentType;
+  tab?: { label: string; icon: LucideIcon; adminOnly?: boolean };
+  /** The shim has a menu entry for it, so Airflow 3 knows it as `plugin/watcher-<page>`. */
+  inMenu?: boolean;
+  /** `scope` is tag and owner; `window` adds hours and `dag_id`. */
+  filters?: 'scope' | 'window';
+  /** The page draws its own `h1`. */
+  ownHeading?: boolean;
+}
+
+export const PAGES: Page[] = [
+  {
+    path: '/dashboard',
+    title: 'Airflow Dashboard',
+    summary: 'What needs attention now, and how the last 24 hours went',
+    component: lazy(() => import('./dashboard/dashboard-page.tsx')),
+    tab: { label: 'Dashboard', icon: LayoutDashboard },
+    inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/health',
+    title: 'Airflow Health',
+    summary: 'Airflow’s own processes, and every DAG by its latest run',
+    component: lazy(() => import('./health/health-page.tsx')),
+    tab: { label: 'Health', icon: Activity },
+    inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/scheduling',
+    title: 'DAG Scheduling',
+    summary: 'What is waiting, what started late and what never started',
+    component: lazy(() => import('./scheduling/scheduling-page.tsx')),
+    tab: { label: 'Scheduling', icon: CalendarClock },
+    inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/failures',
+    title: 'DAG Failures',
+    summary: 'Failed runs, and the tasks that failed them',
+    component: lazy(() => import('./failures/failures-page.tsx')),
+    tab: { label: 'Failures', icon: CircleX },
+    inMenu: true,
+    filters: 'window',
+  },
+  {
+    path: '/sla',
+    title: 'SLA Tracker',
+    summary: 'Missed SLAs and deadlines, and whether anyone was told',
+    component: lazy(() => import('./sla/sla-page.tsx')),
+    tab: { label: 'SLA', icon: Timer },
+    inMenu: true,
+    filters: 'window',
+  },
+  {
+    path: '/tasks',
+    title: 'Task Health',
+    summary: 'Tasks that are stuck, slow or unreliable',
+    component: lazy(() => import('./tasks/tasks-page.tsx')),
+    tab: { label: 'Tasks', icon: ListChecks },
+    inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/dependencies',
+    title: 'Dependencies',
+    summary: 'How DAGs wait on each other, and what a failure will hit next',
+    component: lazy(() => import('./dependencies/dependencies-page.tsx')),
+    tab: { label: 'Dependencies', icon: Network },
+    inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/dag-health',
+    title: 'DAG Health',
+    summary: 'Files that do not import, and DAGs that are large or unused',
+    component: lazy(() => import('./dag-health/dag-health-page.tsx')),
+    filters: 'scope',
+  },
+];

@@ -1,0 +1,52 @@
+export const UNKNOWN = '–';
+
+export function formatNumber(value: number): string {
+  return value.toLocaleString('en-US', { maximumFractionDigits: 1 });
+}
+
+export function formatPercent(value: number): string {
+  return `${formatNumber(value)}%`;
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? noun : nouns}`;
+}
+
+/** The two largest units: `45s`, `3m 20s`, `2h 5m`, `3d 4h`. */
+export function formatSeconds(seconds: number | null | undefined): string {
+  if (seconds == null) return UNKNOWN;
+  if (seconds < 0) return `-${formatSeconds(-seconds)}`;
+  if (seconds < 10) return `${formatNumber(seconds)}s`;
+  const whole = Math.round(seconds);
+  const parts = [
+    `${Math.floor(whole / 86_400)}d`,
+    `${Math.floor(whole / 3600) % 24}h`,
+    `${Math.floor(whole / 60) % 60}m`,
+    `${whole % 60}s`,
+  ];
+  const first = parts.findIndex((part) => !part.startsWith('0'));
+  return parts
+    .slice(first, first + 2)
+    .filter((part) => !part.startsWith('0'))
+    .join(' ');
+}
+
+export function formatMinutes(minutes: number | null | undefined): string {
+  return formatSeconds(minutes == null ? null : minutes * 60);
+}
+
+export function formatWindow(hours: number): string {
+  return hours > 48 && hours % 24 === 0 ? plural(hours / 24, 'day') : plural(hours, 'hour');
+}
+
+export function formatAgo(time: number, now: number): string {
+  const seconds = Math.abs(now - time) / 1000;
+  if (seconds < 60) return 'just now';
+  const [largestUnit] = formatSeconds(seconds).split(' ');
+  return time < now ? `${largestUnit} ago` : `in ${largestUnit}`;
+}
+
+/** `up_for_retry` as `Up for retry`. */
+export function sentenceCase(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
+}

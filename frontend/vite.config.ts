@@ -1,0 +1,44 @@
+import { readdir, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { brotliCompressSync, gzipSync } from 'node:zlib';
+import react from '@vitejs/plugin-react';
+import type { Plugin } from 'vite';
+import { defineConfig } from 'vitest/config';
+
+/** Writes `.gz` and `.br` beside each file, and only then removes the last build, so a running bridge always has one. */
+function precompressAndPrune(): Plugin {
+  return {
+    name: 'precompress-and-prune',
+    async writeBundle({ dir = '.' }, bundle) {
+      for (const [name, file] of Object.entries(bundle)) {
+        const content = file.type === 'chunk' ? file.code : file.source;
+        await writeFile(join(dir, `${name}.gz`), gzipSync(content, { level: 9 }));
+        await writeFile(join(dir, `${name}.br`), brotliCompressSync(content));
+      }
+      for (const name of await readdir(dir)) {
+        if (!(name.replace(/\.(gz|br)$/, '') in bundle)) await rm(join(dir, name));
+      }
+    },
+  };
+}
+
+export default defineConfig({
+  // Chunks resolve against the entry's own address, whatever Airflow's base path is.
+  base: './',
+  plugins: [react(), precompressAndPrune()],
+  build: {
+    outDir: '../dist/pages/assets',
+    assetsDir: '',
+    emptyOutDir: false,
+    modulePreload: { polyfill: false },
+    rolldownOptions: {
+      input: 'src/watcher.ts',
+      output: { entryFileNames: 'watcher.js', chunkFileNames: '[name]-[hash].js' },
+    },
+  },
+  test: {
+    environment: 'jsdom',
+    setupFiles: 'src/testing/setup.ts',
+    testTimeout: 60_000,
+  },
+});

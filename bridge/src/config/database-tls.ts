@@ -65,8 +65,9 @@ export function postgresTls(query: URLSearchParams, cwd: string): Tls {
   const mode =
     modeOf(query, 'sslmode', POSTGRES_MODES) ??
     modeOf(query, 'ssl', { ...POSTGRES_MODES, true: 'required', false: 'off' }) ??
-    (query.get('sslrootcert') === 'system' ? 'full' : 'optional');
-  return tlsFor(mode, query, ['sslrootcert', 'sslcert', 'sslkey'], cwd);
+    'optional';
+  const trustsSystem = mode !== 'off' && query.get('sslrootcert') === 'system';
+  return tlsFor(trustsSystem ? 'full' : mode, query, ['sslrootcert', 'sslcert', 'sslkey'], cwd);
 }
 
 function impliedMysqlMode(query: URLSearchParams): Mode {

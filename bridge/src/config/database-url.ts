@@ -40,10 +40,12 @@ function percentDecode(text: string): string {
 
 /** People leave `@`, `/`, `?` and `#` unescaped in passwords, so the address starts where the rest reads as one. */
 function splitAddress(rest: string): { credentials: string; address: Record<string, string | undefined> } {
-  for (const start of [0, ...[...rest.matchAll(/@/g)].map((at) => at.index + 1)]) {
+  const readings = [0, ...[...rest.matchAll(/@/g)].map((at) => at.index + 1)].flatMap((start) => {
     const address = ADDRESS.exec(rest.slice(start))?.groups;
-    if (address) return { credentials: rest.slice(0, Math.max(start - 1, 0)), address };
-  }
+    return address ? [{ credentials: rest.slice(0, Math.max(start - 1, 0)), address }] : [];
+  });
+  const reading = readings.find(({ address }) => address.path !== undefined) ?? readings[0];
+  if (reading) return reading;
   throw new Error('expected one host and a numeric port, as in postgresql://user:password@host:5432/database');
 }
 

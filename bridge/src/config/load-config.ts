@@ -78,6 +78,9 @@ function resolveVariable(setting: Variable<unknown>, sources: Sources): Resolved
     found = findVariable(sources, setting);
     const source = found?.source ?? displayName(setting);
     const given = found && (setting.type.verbatim ? found.text : unquote(found.text));
+    if (found && swallowedNextLine(found)) {
+      throw new SourceError(source, 'the value runs on into another setting; is the next line indented?');
+    }
     const text = given || setting.default;
     if (text === undefined && setting.required) throw new SourceError(source, setting.required);
     const warn = (cause: string): void => findings.warn(source, cause);
@@ -90,11 +93,14 @@ function resolveVariable(setting: Variable<unknown>, sources: Sources): Resolved
   }
 }
 
-/** A URL can hold a password, and a value that runs over several lines may have swallowed the next setting. */
+/** In airflow.cfg, an indented line continues the value above it. */
+const swallowedNextLine = ({ source, text }: Found): boolean =>
+  source.startsWith('[') && /\n(\[\w+\]$|[a-z_]+ *=( |$)|[a-z]+_[a-z_]+=)/m.test(text);
+
+/** A URL can hold a password. */
 function quoteIfSafe(setting: Variable<unknown>, found: Found | undefined): string {
   if (!found || setting.secret) return '';
-  if (found.text.includes('\n')) return ', but the value runs over several lines; is the next line indented?';
-  return found.text.includes('@') ? '' : `, not ${JSON.stringify(found.text)}`;
+  return /[@\n]/.test(found.text) ? '' : `, not ${JSON.stringify(found.text)}`;
 }
 
 function buildGroup(group: Group, resolved: Map<string, Resolved>, sources: Sources): unknown {

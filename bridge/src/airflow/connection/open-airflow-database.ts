@@ -11,6 +11,7 @@ import { parseTimestamp } from './timestamps.ts';
 // The server's own limit should strike first, since that one also stops the work.
 const DEADLINE_GRACE_MS = 2000;
 const PING_DEADLINE_MS = 5000;
+const CLOSE_GRACE_MS = 1000;
 
 /** Connects on first use, and again whenever a connection is lost. */
 export function openAirflowDatabase(target: DatabaseTarget, limits: ConnectionLimits): AirflowDatabase {
@@ -42,6 +43,9 @@ function openWith<Connection>(
   const { builder, pool } = driver;
   const schema = target.dialect === 'sqlite' ? undefined : target.schema;
   const inUse = new Set<Connection>();
+  const open = new Set<Connection>();
+  pool.client.pool.on('createSuccess', (_id: number, connection: Connection) => open.add(connection));
+  pool.client.pool.on('destroySuccess', (_id: number, connection: Connection) => open.delete(connection));
   let rowsRead = 0;
   let isClosed = false;
 
@@ -51,6 +55,11 @@ function openWith<Connection>(
     driver.abandon(connection);
   }
 
+  /** What took one connection away, a failover or a firewall, has most likely taken the idle ones too. */
+  function discardWithIdle(failed: Connection): void {
+    for (const connection of open) if (connection === failed || !inUse.has(connection)) discard(connection);
+  }
+
   async function runOnce(statement: Knex.SqlNative): Promise<unknown[]> {
     const connection: Connection = await pool.client.acquireConnection();
     inUse.add(connection);
@@ -58,14 +67,14 @@ function openWith<Connection>(
       .run(connection, statement)
       .catch((cause) => {
         const error = toDatabaseError(cause);
-        if (error.fault === 'unreachable') discard(connection);
+        if (error.fault === 'unreachable') discardWithIdle(connection);
         throw error;
       })
       .finally(() => {
         inUse.delete(connection);
         return pool.client.releaseConnection(connection);
       });
-    return withDeadline(work, limits.queryTimeoutMs + DEADLINE_GRACE_MS, () => discard(connection));
+    return withDeadline(work, limits.queryTimeoutMs + DEADLINE_GRACE_MS, () => discardWithIdle(connection));
   }
 
   async function run(query: Knex.QueryBuilder): Promise<unknown[]> {
@@ -109,9 +118,11 @@ function openWith<Connection>(
         () => false,
       ),
     async close() {
+      if (isClosed) return;
       isClosed = true;
       for (const connection of inUse) discard(connection);
-      await pool.destroy();
+      // A polite goodbye keeps the server's log clean, but a hung server never returns it.
+      await withDeadline(pool.destroy(), CLOSE_GRACE_MS).catch(() => open.forEach(discard));
     },
   };
 }

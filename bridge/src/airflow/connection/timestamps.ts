@@ -23,6 +23,7 @@ function offsetAt(text: string, at: number): number {
   if (at === text.length) return 0;
   const sign = text.charCodeAt(at);
   if (sign !== PLUS && sign !== MINUS) return text.slice(at) === 'Z' ? 0 : Number.NaN;
+  if (text.endsWith('BC')) return Number.NaN;
   let offset = twoDigits(text, at + 1) * HOUR;
   if (text.length > at + 3) offset += twoDigits(text, at + 4) * MINUTE;
   if (text.length > at + 6) offset += twoDigits(text, at + 7) * SECOND;

@@ -47,9 +47,9 @@ export function warnOfUnknownNames(sources: Sources, variables: Variable<unknown
     }
   }
 
-  for (const [name, { source }] of sources.layers.flatMap((layer) => [...layer])) {
+  for (const [name, { source, text }] of sources.layers.flatMap((layer) => [...layer])) {
     const prefix = PREFIXES.findLast((candidate) => name.startsWith(candidate));
-    if (!prefix || referenced.has(name) || isServiceLink(name)) continue;
+    if (!prefix || referenced.has(name) || isServiceLink(name, text)) continue;
     check(name.slice(prefix.length), source, (match) => prefix + match);
   }
   for (const section of CFG_SECTIONS) {
@@ -60,4 +60,5 @@ export function warnOfUnknownNames(sources: Sources, variables: Variable<unknown
 }
 
 /** What Kubernetes sets in every pod for a Service named `airflow-watcher`. */
-const isServiceLink = (name: string): boolean => /_SERVICE_(HOST|PORT)|_PORT_\d+_(TCP|UDP)/.test(name);
+const isServiceLink = (name: string, text: string): boolean =>
+  text.startsWith('tcp://') || /_SERVICE_(HOST|PORT)|_PORT_\d+_(TCP|UDP)/.test(name);

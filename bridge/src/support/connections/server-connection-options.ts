@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { isIP } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import type { Knex } from 'knex';
 import type { ServerTarget } from '../database-target.ts';
@@ -38,7 +38,7 @@ function tlsOptions(target: ServerTarget): ConnectionOptions | undefined {
     cert,
     key,
     rejectUnauthorized: verify !== 'none',
-    // Left alone, the drivers check an IP address against the name "localhost".
+    // Left alone, pg checks an IP address against the name "localhost".
     checkServerIdentity: (_name, peer) => (verify === 'full' ? checkServerIdentity(target.host, peer) : undefined),
   };
 }
@@ -62,12 +62,14 @@ function postgresOptions(target: ServerTarget, connectTimeoutMs: number): Knex.P
 function mysqlOptions(target: ServerTarget, connectTimeoutMs: number): Knex.MySql2ConnectionConfig {
   const { host, port, user, password, database } = target;
   const tls = tlsOptions(target);
+  const verifyIdentity = tls !== undefined && target.tls?.verify === 'full';
   const options = {
     ...(isSocket(target) ? { socketPath: host } : { host, port }),
     user,
     password,
     database,
-    ssl: tls && { ...tls, verifyIdentity: target.tls?.verify === 'full' && !isIP(host) },
+    ssl: tls && { ...tls, verifyIdentity },
+    ...(verifyIdentity && isIP(host) && { stream: () => socketNamedByAddress(target) }),
     charset: 'utf8mb4',
     connectAttributes: { program_name: APPLICATION_NAME },
     connectTimeout: connectTimeoutMs,
@@ -77,8 +79,14 @@ function mysqlOptions(target: ServerTarget, connectTimeoutMs: number): Knex.MySq
   return options as Knex.MySql2ConnectionConfig;
 }
 
+/** mysql2 takes no identity check of ours and gives Node no name for an IP address; Node then reads the socket's. */
+function socketNamedByAddress({ host, port }: ServerTarget): Socket {
+  const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_DELAY_MS });
+  return Object.assign(socket, { _host: host });
+}
+
 const serverLacksTls = (error: unknown): boolean =>
-  error instanceof Error && /server does not support (SSL|secure)/i.test(error.message);
+  error instanceof Error && /server does not support (SSL|secure)|no pg_hba.conf entry/i.test(error.message);
 
 function dialectFor(target: ServerTarget): typeof Knex.Client {
   const Dialect: typeof Knex.Client = require(

@@ -33,7 +33,12 @@ export default defineConfig({
     modulePreload: { polyfill: false },
     rolldownOptions: {
       input: 'src/watcher.ts',
-      output: { entryFileNames: 'watcher.js', chunkFileNames: '[name]-[hash].js' },
+      output: {
+        entryFileNames: 'watcher.js',
+        chunkFileNames: '[name]-[hash].js',
+        // Left in the entry, this helper would make the hashed chunks import a file whose content changes.
+        codeSplitting: { groups: [{ name: 'preload', test: /preload-helper/ }] },
+      },
     },
   },
   test: {

@@ -1,14 +1,15 @@
 import { useMutation, useQueryClient } from '@tanstack/react-query';
-import type { ApiBody, ApiData, ApiPath, ApiQuery } from '../../../bridge/src/features/api-types.ts';
-import type { Method } from '../../../bridge/src/features/common/route.ts';
 import { useToast } from '../components/toast.tsx';
 import { useHost } from '../host/host.ts';
 import { apiUrl, type PathParams, write } from './request.ts';
+import type { Writes } from './types.ts';
 
-interface ActionInput<M extends Method, Path extends ApiPath<M>> {
+type PartOf<Route, Part extends string> = Route extends Record<Part, infer Value> ? Value : never;
+
+interface ActionInput<Path extends string, Route> {
   params?: PathParams<Path>;
-  query?: ApiQuery<M, Path>;
-  body?: ApiBody<M, Path>;
+  query?: PartOf<Route, 'query'>;
+  body?: PartOf<Route, 'body'>;
 }
 
 interface ActionMessages<Answer> {
@@ -19,17 +20,18 @@ interface ActionMessages<Answer> {
 }
 
 /** Calls a route that changes something, then reads everything on screen again. Use `mutate` and `isPending`. */
-export function useAction<M extends Method, Path extends ApiPath<M>>(
-  method: M,
+export function useAction<Method extends keyof Writes, Path extends keyof Writes[Method] & string>(
+  method: Method,
   path: Path,
-  { done, failed }: ActionMessages<ApiData<M, Path>>,
+  { done, failed }: ActionMessages<PartOf<Writes[Method][Path], 'data'>>,
 ) {
+  type Route = Writes[Method][Path];
   const host = useHost();
   const client = useQueryClient();
   const toast = useToast();
   return useMutation({
-    mutationFn: ({ params, query, body }: ActionInput<M, Path>) =>
-      write(method, apiUrl(host, path, params, query), body) as Promise<ApiData<M, Path>>,
+    mutationFn: ({ params, query, body }: ActionInput<Path, Route>) =>
+      write(method, apiUrl(host, path, params, query), body) as Promise<PartOf<Route, 'data'>>,
     onSuccess: (answer) => done && toast({ kind: 'success', title: typeof done === 'string' ? done : done(answer) }),
     onError: (error) => toast({ kind: 'error', title: failed, detail: error.message }),
     // Also after a failure: a request that timed out may still have taken effect.

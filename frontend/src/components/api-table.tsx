@@ -55,7 +55,7 @@ export function ApiTable<Path extends ReadPath, Row extends object>(props: ApiTa
     id,
     columns.map((column) => column.sort),
   );
-  const query = { ...props.query, limit: pageSize, offset: (page - 1) * pageSize, sort, search };
+  const query: unknown = { ...props.query, limit: pageSize, offset: (page - 1) * pageSize, sort, search };
   const result = useApi(path, { query: query as ApiOptions<Path>['query'], params, poll, enabled });
   const { data } = result;
   const totalOf =

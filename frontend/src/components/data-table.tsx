@@ -12,7 +12,7 @@ export interface Column<Row, Field extends string = string> {
 interface DataTableProps<Row> {
   label: string;
   rows: Row[];
-  columns: Column<Row>[];
+  columns: Column<NoInfer<Row>>[];
   rowKey(row: Row): string;
   /** `field` or `-field`. */
   sort?: string;

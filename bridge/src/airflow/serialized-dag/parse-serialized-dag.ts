@@ -10,8 +10,8 @@ import { readTasks, type SerializedTask, taskNodeOf } from './parse-tasks.ts';
 /** The document does not name the release that wrote it, but its shape does. */
 function rulesOf(dag: Fields, tasks: SerializedTask[]): Schedule['rules'] {
   if (!('_dag_id' in dag)) return undefined;
-  const isAfter27 = !('dataset_triggers' in dag) || tasks.some((task) => '_log_config_logger_name' in task.fields);
-  return isAfter27 ? '2' : '2.7';
+  if (!Array.isArray(dag.dataset_triggers)) return '2';
+  return tasks.some((task) => '_log_config_logger_name' in task.fields) ? '2.8' : '2.7';
 }
 
 function parse(document: unknown): DagStructure {

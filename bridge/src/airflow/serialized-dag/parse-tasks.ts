@@ -38,8 +38,7 @@ export function readTasks(dag: Fields, defaults: Fields): SerializedTask[] {
     if (!taskId) throw new Error(`task ${index + 1} has no "task_id"`);
     return {
       taskId,
-      // `@task` is the name that Airflow shows; its class is `_PythonDecoratedOperator`.
-      operator: textOf(own._operator_name) ?? textOf(own.task_type) ?? textOf(own._task_type) ?? 'unknown',
+      operator: textOf(own.task_type) ?? textOf(own._task_type) ?? 'unknown',
       isMapped: own._is_mapped === true || inMappedGroups.has(taskId),
       // Airflow 2 has no flag, but only sensors carry this dependency.
       isSensor: own._is_sensor === true || textsOf(own.deps).some((name) => name.endsWith('.ReadyToRescheduleDep')),

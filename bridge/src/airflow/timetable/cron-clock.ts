@@ -2,23 +2,24 @@ import { HOUR, type Instant } from '../../support/time.ts';
 import { type Cron, parseCron } from './cron-expression.ts';
 import { type Direction, findMatch } from './cron-search.ts';
 import type { CronSchedule } from './schedule.ts';
-import { fromWallTime, offsetAt, toWallTime } from './time-zone.ts';
+import { fromWallTime, offsetAt, toWallTime, type WallTime } from './time-zone.ts';
 
 /** Longer than any clock change. */
 const CHANGE_MARGIN_MS = 3 * HOUR;
 
-/** One cron expression in one zone, stepping as Airflow does. A tick that does not exist is an infinity. */
-export class CronClock {
-  private readonly cron: Cron;
-  private readonly timeZone: string;
-  /** Across a clock change, Airflow keeps either the time between ticks or the time on the wall. */
-  private readonly keepsElapsedTime: boolean;
+/** Across a clock change, Airflow keeps either the time between ticks or the time on the wall. */
+function keepsElapsedTime({ hours, minutes }: Cron, rules: CronSchedule['rules']): boolean {
+  return rules === '2.7' ? hours.length * minutes.length > 1 : hours.length === 24;
+}
 
-  constructor(expression: string, { timeZone, rules }: Pick<CronSchedule, 'timeZone' | 'rules'>) {
-    this.cron = parseCron(expression, rules === '2.7');
-    this.timeZone = timeZone;
-    const { hours, minutes } = this.cron;
-    this.keepsElapsedTime = rules === '2.7' ? hours.length * minutes.length > 1 : hours.length === 24;
+/** The ticks of a cron schedule, stepping as Airflow does. A tick that does not exist is an infinity. */
+export class CronClock {
+  private readonly crons: Cron[];
+  private readonly timeZone: string;
+
+  constructor(private readonly schedule: CronSchedule) {
+    this.crons = schedule.expressions.map((expression) => parseCron(expression, schedule.rules === '2.7'));
+    this.timeZone = schedule.timeZone;
   }
 
   next(from: Instant): Instant {
@@ -43,38 +44,57 @@ export class CronClock {
    * The first tick after any instant. Airflow only ever steps from one tick to the next, and near a clock change a
    * step from anywhere else lands differently, so there the steps are replayed from a tick before the change.
    */
-  tickAfter(at: Instant): Instant {
-    if (!Number.isFinite(at) || this.isPlainTick(at)) return this.next(at);
-    let tick = this.tickWellBefore(at);
-    if (!Number.isFinite(tick) || !this.changesClocks(tick, at)) return this.next(at);
-    while (tick <= at) tick = this.next(tick);
+  tickAfter(at: Instant, known?: Instant): Instant {
+    const tick = this.replayUpTo(at, this.tickWellBefore(at), known);
+    return tick === null ? this.next(at) : this.following(tick);
+  }
+
+  tickAtOrBefore(at: Instant, known?: Instant): Instant {
+    // Two ticks back, since a change before the last tick can have moved it.
+    const tick = this.replayUpTo(at, this.tickWellBefore(this.tickWellBefore(at)), known);
+    return tick ?? this.previous(Math.floor(at) + 1);
+  }
+
+  /** The last tick up to `at`, stepping from `start` or a later `known` tick. Null when no clock change is near. */
+  private replayUpTo(at: Instant, start: Instant, known: Instant | undefined): Instant | null {
+    if (!Number.isFinite(start) || !this.changesClocks(start, at)) return null;
+    let tick = known !== undefined && known > start && known <= at && this.isPlainTick(known) ? known : start;
+    for (let next = this.following(tick); next <= at; next = this.following(tick)) tick = next;
     return tick;
   }
 
-  tickAtOrBefore(at: Instant): Instant {
-    // Two ticks back, since a change before the last tick can have moved it.
-    let tick = this.tickWellBefore(this.tickWellBefore(at));
-    if (!Number.isFinite(tick) || !this.changesClocks(tick, at)) return this.previous(Math.floor(at) + 1);
-    for (let next = this.next(tick); next <= at; next = this.next(tick)) tick = next;
-    return tick;
+  /**
+   * A data interval starts where the last one ended, aligned again. When clocks go back, that can send Airflow 2 to a
+   * run it has already made, and it stalls; the run after is still owed.
+   */
+  private following(tick: Instant): Instant {
+    const due = this.next(this.schedule.dataInterval ? this.alignBack(tick) : tick);
+    return due > tick ? due : this.next(tick);
   }
 
   private step(from: Instant, direction: Direction): Instant {
     if (!Number.isFinite(from)) return from;
     const offset = offsetAt(from, this.timeZone);
-    const match = findMatch(this.cron, from + offset, direction);
-    return this.keepsElapsedTime || !Number.isFinite(match) ? match - offset : fromWallTime(match, this.timeZone);
+    const ticks = this.crons.map((cron) => {
+      const match = findMatch(cron, from + offset, direction);
+      return keepsElapsedTime(cron, this.schedule.rules) ? match - offset : this.instantOf(match);
+    });
+    return direction === 1 ? Math.min(...ticks) : Math.max(...ticks);
+  }
+
+  private instantOf(match: WallTime): Instant {
+    return Number.isFinite(match) ? fromWallTime(match, this.timeZone) : match;
   }
 
   private isPlainTick(at: Instant): boolean {
     const wall = toWallTime(at, this.timeZone);
-    return findMatch(this.cron, wall - 1, 1) === wall && fromWallTime(wall, this.timeZone) === at;
+    return this.crons.some((cron) => findMatch(cron, wall - 1, 1) === wall) && this.instantOf(wall) === at;
   }
 
   private tickWellBefore(at: Instant): Instant {
     if (!Number.isFinite(at)) return at;
-    const match = findMatch(this.cron, toWallTime(at, this.timeZone) - CHANGE_MARGIN_MS, -1);
-    return Number.isFinite(match) ? fromWallTime(match, this.timeZone) : match;
+    const wall = toWallTime(at, this.timeZone) - CHANGE_MARGIN_MS;
+    return this.instantOf(Math.max(...this.crons.map((cron) => findMatch(cron, wall, -1))));
   }
 
   private changesClocks(from: Instant, to: Instant): boolean {

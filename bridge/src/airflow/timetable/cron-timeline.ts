@@ -11,47 +11,52 @@ function firstTickWithoutStart(clock: CronClock, { runImmediately }: CronSchedul
   return now - past <= allowed ? past : coming;
 }
 
-function singleTimeline(schedule: CronSchedule, expression: string): Timeline {
-  const { startAt, endAt, catchUp, dataInterval, rules } = schedule;
-  const clock = new CronClock(expression, schedule);
+function firstRunTick(schedule: CronSchedule, now: Instant): Instant {
+  const { startAt, catchUp, dataInterval, rules } = schedule;
+  const clock = new CronClock(schedule);
+  if (startAt === undefined && !dataInterval && !rules) return firstTickWithoutStart(clock, schedule, now);
+  const firstTick = startAt === undefined ? NOT_YET : clock.alignForward(startAt);
+  if (catchUp) return firstTick;
+  if (!dataInterval) return Math.max(firstTick, clock.alignBack(now));
+  const previous = clock.previous(now);
+  return Math.max(firstTick, clock.next(previous) === now ? previous : clock.previous(previous));
+}
+
+export function cronIntervalStartOf(schedule: CronSchedule, end: Instant): Instant {
+  const clock = new CronClock(schedule);
+  const firstTick = clock.alignForward(schedule.startAt ?? NOT_YET);
+  if (clock.next(firstTick) === end) return firstTick;
+  const previous = clock.tickAtOrBefore(end - 1);
+  const aligned = clock.alignBack(previous);
+  return aligned < end ? aligned : previous;
+}
+
+export function cronTimeline(schedule: CronSchedule, anchor: Instant | undefined): Timeline {
+  const { startAt, endAt = NEVER, catchUp, dataInterval } = schedule;
+  const clock = new CronClock(schedule);
   const dueOf = (tick: Instant) => (dataInterval ? clock.next(tick) : tick);
   const firstTick = startAt === undefined ? NOT_YET : clock.alignForward(startAt);
   const earliest = dueOf(firstTick);
+  const known = anchor ?? firstTick;
   // The end date bounds the start of a data interval, so the last run is due after it.
-  const latest = endAt === undefined ? NEVER : dataInterval ? clock.tickAfter(endAt) : endAt;
-  const bounded = (due: Instant) => (due <= latest ? due : NEVER);
-
-  function firstRunTick(now: Instant): Instant {
-    if (startAt === undefined && !dataInterval && !rules) return firstTickWithoutStart(clock, schedule, now);
-    if (catchUp) return startAt === undefined ? NEVER : firstTick;
-    if (!dataInterval) return Math.max(firstTick, clock.alignBack(now));
-    const previous = clock.previous(now);
-    return Math.max(firstTick, clock.next(previous) === now ? previous : clock.previous(previous));
-  }
+  const latest = dataInterval ? clock.tickAfter(endAt, known) : endAt;
 
   return {
     first(now) {
-      const tick = firstRunTick(now);
-      return Number.isFinite(tick) && tick <= (endAt ?? NEVER) ? dueOf(tick) : NEVER;
+      const ticks = schedule.expressions
+        .map((expression) => firstRunTick({ ...schedule, expressions: [expression] }, now))
+        .filter((tick) => Number.isFinite(tick) && tick <= endAt);
+      const past = catchUp ? [] : ticks.filter((tick) => tick <= now);
+      return dueOf(past.length > 0 ? Math.max(...past) : Math.min(...ticks));
     },
-    after: (at) => bounded(at < earliest ? earliest : clock.tickAfter(at)),
+    after(at) {
+      const due = at < earliest ? earliest : clock.tickAfter(at, known);
+      return due <= latest ? due : NEVER;
+    },
     atOrBefore(at) {
       const limit = Math.min(at, latest);
-      return limit < earliest ? NOT_YET : Math.max(earliest, clock.tickAtOrBefore(limit));
+      const lastKnown = anchor !== undefined && anchor <= limit ? anchor : NOT_YET;
+      return limit < earliest ? lastKnown : Math.max(earliest, lastKnown, clock.tickAtOrBefore(limit, known));
     },
-  };
-}
-
-export function cronTimeline(schedule: CronSchedule): Timeline {
-  const parts = schedule.expressions.map((expression) => singleTimeline(schedule, expression));
-  if (parts.length === 1 && parts[0]) return parts[0];
-  return {
-    first(now) {
-      const firsts = parts.map((part) => part.first(now));
-      const past = schedule.catchUp ? [] : firsts.filter((due) => due <= now);
-      return past.length > 0 ? Math.max(...past) : Math.min(...firsts);
-    },
-    after: (at) => Math.min(...parts.map((part) => part.after(at))),
-    atOrBefore: (at) => Math.max(...parts.map((part) => part.atOrBefore(at))),
   };
 }

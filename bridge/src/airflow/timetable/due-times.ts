@@ -1,9 +1,8 @@
 // When Airflow makes a run due: its `run_after`, which on Airflow 2 is the end of its data interval.
 import type { Instant } from '../../support/time.ts';
-import { CronClock } from './cron-clock.ts';
-import { cronTimeline } from './cron-timeline.ts';
+import { cronIntervalStartOf, cronTimeline } from './cron-timeline.ts';
 import { shift } from './delta.ts';
-import { intervalTimeline } from './interval-timeline.ts';
+import { intervalStartOf, intervalTimeline } from './interval-timeline.ts';
 import { eventsTimeline, onceTimeline } from './listed-timeline.ts';
 import type { Schedule } from './schedule.ts';
 import type { Timeline } from './timeline.ts';
@@ -13,7 +12,7 @@ export { cronSchedule, hasTimeSchedule } from './schedule.ts';
 function timelineOf(schedule: Schedule, anchor: Instant | undefined): Timeline | null {
   switch (schedule.kind) {
     case 'cron':
-      return cronTimeline(schedule);
+      return cronTimeline(schedule, anchor);
     case 'interval':
       return intervalTimeline(schedule, anchor);
     case 'events':
@@ -66,7 +65,6 @@ export function lastDueAtOrBefore(schedule: Schedule, at: Instant, anchor?: Inst
 export function logicalDateOf(schedule: Schedule, dueAt: Instant): Instant {
   if (schedule.kind !== 'cron' && schedule.kind !== 'interval') return dueAt;
   if (!schedule.dataInterval) return shift(dueAt, schedule.lookBack ?? 0, -1);
-  if (schedule.kind === 'interval') return shift(dueAt, schedule.every, -1);
-  const clock = new CronClock(schedule.expressions[0] ?? '', schedule);
-  return orNull(clock.alignBack(clock.tickAtOrBefore(dueAt - 1))) ?? dueAt;
+  if (schedule.kind === 'interval') return intervalStartOf(schedule, dueAt);
+  return orNull(cronIntervalStartOf(schedule, dueAt)) ?? dueAt;
 }

@@ -1,4 +1,4 @@
-import type { Instant } from '../../support/time.ts';
+import { DAY, type Instant } from '../../support/time.ts';
 import { isEven, nominalLength, shift } from './delta.ts';
 import type { Delta, IntervalSchedule } from './schedule.ts';
 import { NEVER, NOT_YET, type Timeline } from './timeline.ts';
@@ -21,6 +21,18 @@ function ticksAround(at: Instant, known: Instant, every: Delta): [Instant, Insta
   while (low > at) [low, high] = [step(low, every, -1), low];
   while (high <= at) [low, high] = [high, step(high, every, 1)];
   return [low, high];
+}
+
+/** A calendar step cannot always be undone, so this looks for the tick that leads to `end`. */
+export function intervalStartOf({ every, startAt }: IntervalSchedule, end: Instant): Instant {
+  const back = shift(end, every, -1);
+  if (isEven(every)) return back;
+  for (const from of [startAt ?? end, back, Math.min(back, end) - 14 * DAY]) {
+    if (from >= end) continue;
+    const [start, next] = ticksAround(end - 1, from, every);
+    if (next === end) return start;
+  }
+  return Math.min(back, end);
 }
 
 /** Where the latest whole interval ends for a DAG that does not catch up. */

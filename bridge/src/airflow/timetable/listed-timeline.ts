@@ -12,8 +12,8 @@ function listedTimeline(times: Instant[], first: Timeline['first']): Timeline {
 
 export function eventsTimeline(schedule: EventsSchedule): Timeline {
   const { times, startAt = NOT_YET, endAt = NEVER, catchUp, rules } = schedule;
-  // Airflow 2.7 runs every event, whatever the dates and catch-up say.
-  if (rules === '2.7') return listedTimeline(times, () => times[0] ?? NEVER);
+  // Before 2.9, Airflow runs every event, whatever the dates and catch-up say.
+  if (rules === '2.7' || rules === '2.8') return listedTimeline(times, () => times[0] ?? NEVER);
   const allowed = times.filter((time) => time >= startAt && time <= endAt);
   return listedTimeline(allowed, (now) => allowed.find((time) => catchUp || time >= now) ?? NEVER);
 }

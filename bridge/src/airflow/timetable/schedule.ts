@@ -1,6 +1,7 @@
 // When a DAG is meant to run, as plain data.
 import type { Instant } from '../../support/time.ts';
 import { parseCron } from './cron-expression.ts';
+import { findMatch } from './cron-search.ts';
 import { checkTimeZone } from './time-zone.ts';
 
 /** Python's `relativedelta`: plural fields are added, singular ones replace. */
@@ -29,8 +30,8 @@ interface Common {
   startAt?: Instant;
   endAt?: Instant;
   catchUp?: true;
-  /** Whose arithmetic applies: `2.7` alone, or `2` for 2.8 to 2.11. Absent for Airflow 3. */
-  rules?: '2.7' | '2';
+  /** Whose arithmetic applies: `2.7`, `2.8`, or `2` for 2.9 to 2.11. Absent for Airflow 3. */
+  rules?: '2.7' | '2.8' | '2';
   /** Datasets start runs too, beside the times. */
   orDatasets?: true;
 }
@@ -85,7 +86,9 @@ export function hasTimeSchedule(schedule: Schedule): schedule is TimeSchedule {
 
 /** A schedule that is due at every tick of the expression. Throws an error that names what is wrong with either. */
 export function cronSchedule(expression: string, timeZone: string): CronSchedule {
-  parseCron(expression);
+  if (!Number.isFinite(findMatch(parseCron(expression), Date.UTC(2020, 0), 1))) {
+    throw new Error(`Invalid cron expression "${expression}": no date matches it`);
+  }
   checkTimeZone(timeZone);
   return { kind: 'cron', expressions: [expression], timeZone };
 }

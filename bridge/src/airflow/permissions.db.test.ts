@@ -1,11 +1,17 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { AIRFLOW_DATABASES, createAirflowDb, startTestBridge } from '../../test/support/index.ts';
+import {
+  AIRFLOW_DATABASES,
+  type AirflowDb,
+  createAirflowDb,
+  startTestBridge,
+  type TestBridge,
+} from '../../test/support/index.ts';
 import { PermissionReader } from './permissions.ts';
 
 describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
-  let db;
-  let bridge;
-  let reader;
+  let db: AirflowDb;
+  let bridge: TestBridge;
+  let reader: PermissionReader;
 
   beforeAll(async () => {
     db = await createAirflowDb(options);

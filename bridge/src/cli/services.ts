@@ -4,6 +4,7 @@ import { openAirflowDatabase } from '../airflow/connection/open-airflow-database
 import type { Config } from '../config/config.ts';
 import { FindingBoard } from '../features/common/finding-board.ts';
 import type { Services } from '../features/common/services.ts';
+import { Lease } from '../store/lease.ts';
 import { openStore } from '../store/store.ts';
 import type { Logger } from '../support/logger.ts';
 import type { Clock } from '../support/time.ts';
@@ -19,17 +20,19 @@ export async function openServices(
   const { target, replica, ...limits } = config.database;
   const primaryDatabase = openAirflowDatabase(target, limits);
   const database = replica ? openAirflowDatabase(replica, limits) : primaryDatabase;
-  const snapshot = new Snapshot(store);
+  const lease = new Lease(store);
+  const snapshot = new Snapshot(store, lease);
   const sync = new Sync({
     database,
     store,
+    lease,
     snapshot,
     clock,
     logger: logger.child({ logger: 'sync' }),
     pollMs: config.sync.pollMs,
     retentionDays: config.store.retentionDays,
   });
-  await sync.load();
+  await sync.open();
   const findings = new FindingBoard(sync, clock, logger.child({ logger: 'findings' }));
 
   return {
@@ -47,6 +50,7 @@ export async function openServices(
     async close() {
       await sync.stop();
       await findings.settled();
+      await sync.close();
       await Promise.all([...new Set([primaryDatabase, database])].map((open) => open.close()));
       await store.close();
     },

@@ -11,6 +11,7 @@ import { migrationSource } from './migrations/index.ts';
 const SQLITE_BUSY_TIMEOUT_MS = 15_000;
 const SQLITE_READERS = 2;
 const POSTGRES_CONNECTIONS = 10;
+const FROZEN_TRANSACTION_MS = 10_000;
 
 /** Watcher's own database. Times are `Instant`s in double columns; flags are 0 or 1; JSON is text. */
 export interface Store {
@@ -50,7 +51,13 @@ async function openPostgres(target: ServerTarget): Promise<Store> {
     connection: { ...connection, types } as Knex.PgConnectionConfig,
     searchPath: target.schema,
     compileSqlOnError: false,
-    pool: { min: 0, max: POSTGRES_CONNECTIONS },
+    pool: {
+      min: 0,
+      max: POSTGRES_CONNECTIONS,
+      // A bridge that is frozen inside a transaction would otherwise hold its locks against the one that takes over.
+      afterCreate: (opened: pg.Client, done: (error: Error | undefined) => void) =>
+        opened.query(`set idle_in_transaction_session_timeout = ${FROZEN_TRANSACTION_MS}`, done),
+    },
     log: { warn: () => {} },
   });
   await migrate(db);

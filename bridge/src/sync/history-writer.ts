@@ -104,7 +104,10 @@ export class HistoryWriter {
 
   /** Keeps runs that Airflow no longer has, and stops looking for them there. */
   async archive(keys: RunKey[]): Promise<void> {
-    if (keys.length > 0) await whereRunIn(this.store.db('runs'), keys).update({ source_id: null, digest: 0 });
+    if (keys.length === 0) return;
+    await this.snapshot.save(async (trx) => {
+      await whereRunIn(trx('runs'), keys).update({ source_id: null, digest: 0 });
+    });
   }
 
   /** A write to any history table, after which cached answers are dropped. */

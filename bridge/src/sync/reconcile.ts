@@ -34,7 +34,7 @@ export async function recordRuns(context: SyncContext, airflow: Airflow, runs: R
       return looksUnchanged(run, before) && tasks.length < before.task_count;
     }),
   );
-  const wasCleaned = shrunk.size > 0 ? await loadCleanUpTest(airflow, context.clock()) : undefined;
+  const wasCleaned = shrunk.size > 0 ? await loadCleanUpTest(context, airflow) : undefined;
   await context.history.record(observed.filter((entry) => !(shrunk.has(entry) && wasCleaned?.(entry.run.startAt))));
   return observed.reduce((sum, { tasks }) => sum + tasks.length, 0);
 }
@@ -53,7 +53,7 @@ export async function recheckRuns(context: SyncContext, airflow: Airflow, keys: 
   const missing = keys.filter((key) => !present.has(runKeyOf(key)));
   const vanished = [...(await context.history.findByKey(missing)).values()].filter((row) => row.source_id !== null);
   if (vanished.length > 0) {
-    const wasCleaned = await loadCleanUpTest(airflow, context.clock());
+    const wasCleaned = await loadCleanUpTest(context, airflow);
     const isKept = (row: StoredRun): boolean => !isUnfinished(row) && wasCleaned(row.start_at ?? row.end_at);
     await context.history.archive(vanished.filter(isKept).map(keyOfRow));
     await context.history.remove(vanished.filter((row) => !isKept(row)).map(keyOfRow));

@@ -46,10 +46,11 @@ export class SnapshotTable<T> {
     for (const [key, value] of entries) this.set(key, value);
   }
 
-  /** Takes a value that the store already has. */
-  restore(key: string, value: T): void {
-    this.entries.set(key, value);
-    this.changes++;
+  /** Takes what the store has; undefined if it has nothing. */
+  restore(key: string, value: T | undefined): void {
+    if (value === undefined) this.delete(key);
+    else this.set(key, value);
+    this.unsaved.delete(key);
   }
 
   /** The keys changed since the last call. */

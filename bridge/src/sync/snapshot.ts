@@ -1,22 +1,17 @@
 import type { Knex } from 'knex';
 import type { ActiveTask, Dag, Heartbeat, ImportError, Pool, RunWithTasks } from '../airflow/model.ts';
 import type { ParsedDag } from '../airflow/readers/serialized-dags.ts';
-import { upsert, whereAnyOf } from '../store/sql.ts';
+import type { Lease } from '../store/lease.ts';
 import type { Store } from '../store/store.ts';
 import type { LatestRuns } from './latest-runs.ts';
+import { SnapshotCopy } from './snapshot-copy.ts';
 import { SnapshotTable } from './snapshot-table.ts';
-
-const ENTRIES_PER_READ = 2000;
-
-interface EntryRow {
-  kind: string;
-  key: string;
-  value: string;
-}
 
 /** What is small and current. A copy is kept in the store, so a restart has answers even while Airflow is away. */
 export class Snapshot {
-  private readonly tables = new Map<string, SnapshotTable<unknown>>();
+  readonly tables = new Map<string, SnapshotTable<unknown>>();
+  readonly copy: SnapshotCopy;
+  private readonly unversioned = new Set<SnapshotTable<unknown>>();
 
   /** By DAG id, removed DAGs included. */
   readonly dags = this.table<Dag>('dag');
@@ -32,12 +27,14 @@ export class Snapshot {
   readonly heartbeats = this.table<Heartbeat>('heartbeat');
   readonly importErrors = this.table<ImportError>('import_error');
 
-  constructor(private readonly store: Store) {}
+  constructor(store: Store, lease: Lease) {
+    this.copy = new SnapshotCopy(store, lease, this);
+  }
 
-  /** Rises with every change to any table. */
+  /** Rises with every change that an answer could show. */
   get version(): number {
     let sum = 0;
-    for (const table of this.tables.values()) sum += table.version;
+    for (const table of this.tables.values()) if (!this.unversioned.has(table)) sum += table.version;
     return sum;
   }
 
@@ -47,37 +44,14 @@ export class Snapshot {
     return this.tables.get(kind) as SnapshotTable<T>;
   }
 
-  async load(): Promise<void> {
-    let last: EntryRow | undefined;
-    do {
-      const query = this.store.reader('snapshot_entries').orderBy(['kind', 'key']).limit(ENTRIES_PER_READ);
-      if (last) query.whereRaw('(kind, key) > (?, ?)', [last.kind, last.key]);
-      const rows: EntryRow[] = await query;
-      for (const { kind, key, value } of rows) this.table(kind).restore(key, JSON.parse(value));
-      last = rows[ENTRIES_PER_READ - 1];
-    } while (last);
+  /** A table for the sync's own notes, whose changes drop no cached answer. */
+  bookkeeping<T>(kind: string): SnapshotTable<T> {
+    this.unversioned.add(this.table(kind));
+    return this.table(kind);
   }
 
-  /** Runs `write`, then saves what has changed here in the same transaction. */
-  async save(write?: (trx: Knex.Transaction) => Promise<void>): Promise<void> {
-    const taken: [SnapshotTable<unknown>, string[]][] = [];
-    try {
-      await this.store.db.transaction(async (trx) => {
-        await write?.(trx);
-        for (const [kind, table] of this.tables) {
-          const keys = table.takeUnsaved();
-          taken.push([table, keys]);
-          const gone = keys.filter((key) => !table.has(key));
-          const rows = keys
-            .filter((key) => table.has(key))
-            .map((key) => ({ kind, key, value: JSON.stringify(table.get(key)) }));
-          if (gone.length > 0) await whereAnyOf(trx('snapshot_entries').where({ kind }), 'key', gone).delete();
-          await upsert<EntryRow>(trx, 'snapshot_entries', ['kind', 'key'], rows);
-        }
-      });
-    } catch (error) {
-      for (const [table, keys] of taken) table.markUnsaved(keys);
-      throw error;
-    }
+  /** Runs `write`, then saves what has changed here in the same transaction. It fails on all but the leader. */
+  save(write?: (trx: Knex.Transaction) => Promise<void>): Promise<void> {
+    return this.copy.write(write);
   }
 }

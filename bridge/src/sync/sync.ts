@@ -1,29 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type AirflowDatabase, AirflowDatabaseError } from '../airflow/database.ts';
-import { type Airflow, detectSchema } from '../airflow/schema.ts';
+import type { AirflowDatabase } from '../airflow/database.ts';
+import type { Airflow } from '../airflow/schema.ts';
+import { LEASE_RENEWAL_MS, type Lease } from '../store/lease.ts';
 import type { Store } from '../store/store.ts';
 import { backendDown } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
-import { type Clock, DAY, type Instant, MINUTE, SECOND } from '../support/time.ts';
-import type { Freshness } from './freshness.ts';
+import { type Clock, DAY, type Instant, SECOND } from '../support/time.ts';
+import { assessFreshness, type Freshness } from './freshness.ts';
 import { HistoryWriter } from './history-writer.ts';
 import type { SyncContext, SyncJob } from './job.ts';
+import { JobRunner } from './job-runner.ts';
 import { createJobs } from './jobs/index.ts';
-import { PacedJob } from './paced-job.ts';
+import { Problems } from './problems.ts';
 import { Progress, type SyncProgress } from './progress.ts';
 import type { Snapshot } from './snapshot.ts';
 
-const SCHEMA_RECHECK_MS = MINUTE;
-const MIN_STALE_AFTER_MS = 20 * SECOND;
 /** A small installation is whole in its first answer; a large one answers after this long, and says what it lacks. */
 const FIRST_POLL_HEAD_START_MS = 2 * SECOND;
 /** Bounds what one forced refresh reads of each sweep, and so how hard callers can make us work Airflow's database. */
 const REFRESH_STEPS_PER_JOB = 4;
 const REFRESH_ROWS_PER_SECOND = 20_000;
+const FOLLOWER_POLL_MS = 500;
 
 export interface SyncOptions {
   database: AirflowDatabase;
   store: Store;
+  lease: Lease;
   snapshot: Snapshot;
   clock: Clock;
   logger: Logger;
@@ -31,51 +33,54 @@ export interface SyncOptions {
   retentionDays: number;
 }
 
-/** Keeps the history and the snapshot current. It does one thing at a time, and holds no transaction open in Airflow. */
+/**
+ * Keeps the history and the snapshot current: as the leader from Airflow, otherwise from what the leader stores. It does
+ * one thing at a time, so a later read always wins.
+ */
 export class Sync {
   readonly context: SyncContext;
-  private readonly jobs: PacedJob[] = [];
-  private readonly unparsedDagCount: () => number;
+  private readonly problems: Problems;
+  private readonly runner: JobRunner;
   private readonly pollListeners: (() => Promise<void>)[] = [];
   private readonly stopping = new AbortController();
-  private connected?: Airflow & { checkedAt: number };
-  /** What last went wrong, by the part of the sync that has not succeeded since. */
-  private readonly problems = new Map<string, string>();
+  /** The lease's term for which memory was brought up to date; null while following. */
+  private ledTerm: number | null = null;
   private turn: Promise<unknown> = Promise.resolve();
   private loop?: Promise<void>;
+  private renewal?: NodeJS.Timeout;
   private waitingRefresh?: Promise<void>;
   private refreshDueAt = 0;
-  private statusChanges = 0;
+  private status = '';
+  private otherChanges = 0;
 
   constructor(private readonly options: SyncOptions) {
-    const { store, snapshot, clock, logger, retentionDays } = options;
-    this.context = {
-      store,
-      snapshot,
-      clock,
-      logger,
-      history: new HistoryWriter(store, snapshot),
-      progress: new Progress(store),
-      retentionStart: () => clock() - retentionDays * DAY,
-    };
-    const { jobs, unparsedDagCount } = createJobs(this.context);
-    this.unparsedDagCount = unparsedDagCount;
-    for (const job of jobs) this.addJob(job);
+    const { database, store, snapshot, clock, logger, pollMs, retentionDays } = options;
+    const history = new HistoryWriter(store, snapshot);
+    const retentionStart = (): Instant => clock() - retentionDays * DAY;
+    this.context = { store, snapshot, clock, logger, history, progress: new Progress(snapshot), retentionStart };
+    this.problems = new Problems(logger);
+    this.runner = new JobRunner(database, this.problems, pollMs);
+    for (const job of createJobs(this.context)) this.addJob(job);
   }
 
   /** Moves whenever an answer could. */
   get revision(): number {
-    return this.options.snapshot.version + this.context.history.version + this.statusChanges;
+    return this.options.snapshot.version + this.context.history.version + this.otherChanges;
   }
 
   /** Whether something has failed and not yet recovered, as opposed to being slow. */
   get hasFailed(): boolean {
-    return this.problems.size > 0;
+    return this.problem !== null;
   }
 
   /** Of the bridges that share a store, only the leader acts on what it sees. */
   get isLeader(): boolean {
-    return true;
+    return this.options.lease.isHeld && this.ledTerm === this.options.lease.term;
+  }
+
+  /** Changes when leadership has moved, so a leader that keeps stored state in memory knows to read it again. */
+  get term(): number | null {
+    return this.ledTerm;
   }
 
   get progress(): Readonly<SyncProgress> {
@@ -84,12 +89,12 @@ export class Sync {
 
   /** For reading single records by key, as a drill-down does. */
   get airflow(): Airflow {
-    if (!this.connected) throw backendDown(this.problem ?? "Watcher has not reached Airflow's database yet");
-    return this.connected;
+    if (!this.runner.airflow) throw backendDown(this.problem ?? "Watcher has not reached Airflow's database yet");
+    return this.runner.airflow;
   }
 
   addJob(job: SyncJob): void {
-    this.jobs.push(new PacedJob(job, this.options.pollMs));
+    this.runner.add(job);
   }
 
   /** Called after every poll, failed ones too. The listener must not throw; only `pass` and `refresh` wait for it. */
@@ -98,19 +103,7 @@ export class Sync {
   }
 
   freshness(now: Instant): Freshness {
-    const { syncedAt, importFromId, importedSince } = this.progress;
-    const isOverdue = syncedAt === null || now - syncedAt > Math.max(MIN_STALE_AFTER_MS, 5 * this.options.pollMs);
-    const waiting =
-      syncedAt === null
-        ? "Watcher is reading Airflow's database for the first time"
-        : "Airflow's database is slow to answer";
-    return {
-      syncedAt,
-      isStale: isOverdue || this.hasFailed,
-      problem: this.problem ?? (isOverdue ? waiting : null),
-      isComplete: importFromId === 0 && this.unparsedDagCount() === 0,
-      historyCompleteSince: importFromId === 0 ? -Infinity : (importedSince ?? Infinity),
-    };
+    return assessFreshness(this.progress, this.problem, now, this.options.pollMs);
   }
 
   /** Waits until there is data, a known reason why there is none, or the time is up. */
@@ -119,19 +112,29 @@ export class Sync {
     while (this.progress.syncedAt === null && !this.hasFailed && performance.now() < deadline) await sleep(25);
   }
 
-  async load(): Promise<void> {
-    await this.options.snapshot.load();
-    await this.context.progress.load();
+  /** Loads what the store holds, and takes the lead if it is free. Airflow is not touched yet. */
+  async open(): Promise<void> {
+    await this.renewLease();
+    await this.assumeRole();
+    // On a timer of its own, so that a query that hangs in Airflow does not cost the lease.
+    this.renewal = setInterval(() => void this.renewLease(), LEASE_RENEWAL_MS).unref();
   }
 
   start(): void {
     this.loop ??= this.runLoop();
   }
 
+  /** Stops reading. The lead is kept until `close`, so that others can finish what they have started. */
   async stop(): Promise<void> {
     this.stopping.abort();
     await this.loop;
     await this.turn;
+  }
+
+  async close(): Promise<void> {
+    await this.stop();
+    clearInterval(this.renewal);
+    await this.problems.guard('lease', () => this.options.lease.release());
   }
 
   /** One poll and one whole round of every background job, without their rests. A failure shows in `freshness`. */
@@ -141,132 +144,115 @@ export class Sync {
 
   /** Makes the next answer reflect Airflow's database as it is now. Callers who ask together share one read. */
   refresh(): Promise<void> {
-    this.waitingRefresh ??= sleep(Math.max(0, this.refreshDueAt - performance.now())).then(() =>
+    const { database, pollMs } = this.options;
+    // Only the leader reads Airflow, so another bridge waits until the leader has polled again.
+    const waitMs = this.isLeader ? this.refreshDueAt - performance.now() : 2 * pollMs;
+    this.waitingRefresh ??= sleep(Math.max(0, waitMs)).then(() =>
       this.inTurn(async () => {
         this.waitingRefresh = undefined;
-        const rowsBefore = this.options.database.rowsRead;
-        for (const { job } of this.jobs) job.rewind?.();
+        const rowsBefore = database.rowsRead;
+        this.runner.rewind();
         await this.catchUp(REFRESH_STEPS_PER_JOB);
-        this.refreshDueAt =
-          performance.now() + ((this.options.database.rowsRead - rowsBefore) / REFRESH_ROWS_PER_SECOND) * SECOND;
-        this.statusChanges++;
+        this.refreshDueAt = performance.now() + ((database.rowsRead - rowsBefore) / REFRESH_ROWS_PER_SECOND) * SECOND;
+        this.otherChanges++;
       }),
     );
     return this.waitingRefresh;
   }
 
-  private get problem(): string | undefined {
-    return this.problems.values().next().value;
+  private get problem(): string | null {
+    return this.problems.first ?? (this.ledTerm === null ? this.progress.problem : null);
   }
 
   private async runLoop(): Promise<void> {
     const { signal } = this.stopping;
-    let pollDueAt = 0;
+    const { pollMs } = this.options;
     while (!signal.aborted) {
-      if (performance.now() >= pollDueAt) {
-        pollDueAt = performance.now() + this.options.pollMs;
-        await this.inTurn(() => this.poll({ ignoreRests: false }));
-        // However slow polls are, the import and the sweep get a step between two of them.
-        if (this.connected) await this.inTurn(() => this.stepBackground());
-      } else if (!(this.connected && (await this.inTurn(() => this.stepBackground())))) {
-        const dueTimes = this.connected ? this.inLane('background').map((paced) => paced.dueAt) : [];
-        await sleep(Math.max(1, Math.min(pollDueAt, ...dueTimes) - performance.now()), null, { signal }).catch(
-          () => {},
-        );
+      const startedAt = performance.now();
+      const syncedBefore = this.progress.syncedAt;
+      const canGoOn = await this.inTurn(() => this.poll({ ignoreRests: false }));
+      if (
+        this.isLeader ||
+        this.hasFailed ||
+        this.progress.syncedAt !== syncedBefore ||
+        this.freshness(this.options.clock()).isStale
+      ) {
+        void this.announcePoll();
       }
+
+      const nextPollAt = startedAt + (this.isLeader ? pollMs : Math.min(pollMs, FOLLOWER_POLL_MS));
+      // However slow polls are, the import and the sweep get a step between two of them.
+      do {
+        if (canGoOn && this.isLeader && (await this.inTurn(() => this.runner.stepBackground()))) continue;
+        const wakeAt = canGoOn && this.isLeader ? Math.min(nextPollAt, this.runner.nextBackgroundDueAt) : nextPollAt;
+        await sleep(Math.max(1, wakeAt - performance.now()), null, { signal }).catch(() => {});
+      } while (performance.now() < nextPollAt && !signal.aborted);
     }
   }
 
   private async catchUp(maxStepsPerJob: number): Promise<void> {
-    await this.poll({ ignoreRests: true, announce: false });
-    for (const paced of this.inLane('background')) {
-      let steps = 0;
-      while (steps++ < maxStepsPerJob && this.connected && (await this.stepJob(paced)));
-    }
+    await this.renewLease();
+    if (await this.poll({ ignoreRests: true })) await this.runner.finishBackgroundRounds(maxStepsPerJob);
     await this.announcePoll();
   }
 
-  private async poll({ ignoreRests, announce = true }: { ignoreRests: boolean; announce?: boolean }): Promise<void> {
-    const { snapshot, clock } = this.options;
+  /** Answers whether this bridge leads and has just read Airflow. */
+  private async poll(options: { ignoreRests: boolean }): Promise<boolean> {
+    const { progress, clock, logger } = this.context;
+    await this.problems.guard('reading of the store', () => this.assumeRole());
+    if (!this.isLeader) {
+      // Drill-downs need the schema; when they find none, they say why.
+      this.runner.connect().catch(() => {});
+      return false;
+    }
+
     const syncedAt = clock();
-    await this.guarded('poll', async () => {
-      const airflow = await this.connect();
-      for (const paced of this.inLane('poll')) {
-        if (ignoreRests || paced.dueAt <= performance.now()) await paced.step(airflow);
-      }
-      await snapshot.save();
-      if (this.progress.syncedAt === null) {
-        const deadline = performance.now() + FIRST_POLL_HEAD_START_MS;
-        while (performance.now() < deadline && this.connected && (await this.stepBackground()));
-      }
-      const { major: airflowMajor, slaSource } = airflow.schema;
-      await this.context.progress.advance({ syncedAt, airflowMajor, slaSource });
+    const hasPolled = await this.problems.guard('poll', async () => {
+      const { major: airflowMajor, slaSource } = (await this.runner.connect()).schema;
+      if (airflowMajor !== this.progress.airflowMajor) logger.info(`Reading the schema of Airflow ${airflowMajor}`);
+      await this.runner.poll(options);
+      const headStartEnd = this.progress.syncedAt === null ? performance.now() + FIRST_POLL_HEAD_START_MS : 0;
+      while (performance.now() < headStartEnd && (await this.runner.stepBackground()));
+      await progress.advance({ syncedAt, airflowMajor, slaSource });
+      return true;
     });
-    if (announce) void this.announcePoll();
+    const problem = this.problems.first;
+    // If the store is what failed, the other bridges see the data go stale all the same.
+    if (problem !== this.progress.problem) await progress.advance({ problem }).catch(() => {});
+    return hasPolled ?? false;
+  }
+
+  private async assumeRole(): Promise<void> {
+    if (this.isLeader) return;
+    const { lease, snapshot, logger } = this.options;
+    if (this.ledTerm !== null) {
+      logger.warn('This bridge has lost the lead, and follows the store until it has it again');
+      this.ledTerm = null;
+      this.problems.clear();
+      snapshot.copy.distrustMemory();
+    }
+    // Taken before the read, so that nothing can be committed between the read and the lead.
+    const term = lease.isHeld ? lease.term : null;
+    if (await snapshot.copy.read()) this.otherChanges++;
+    if (term === null) return;
+    this.ledTerm = term;
+    this.runner.rewind();
+  }
+
+  private async renewLease(): Promise<void> {
+    await this.problems.guard('lease', () => this.options.lease.claim());
   }
 
   private async announcePoll(): Promise<void> {
     await Promise.all(this.pollListeners.map((listener) => listener()));
   }
 
-  /** Steps the background job that has been due longest, and answers whether there was one. */
-  private async stepBackground(): Promise<boolean> {
-    const next = this.inLane('background').reduce((a, b) => (b.dueAt < a.dueAt ? b : a));
-    if (next.dueAt > performance.now()) return false;
-    await this.stepJob(next);
-    return true;
-  }
-
-  private async stepJob(paced: PacedJob): Promise<boolean> {
-    const before = this.progress;
-    const hasMore = await this.guarded(paced.job.name, async () => paced.step(await this.connect()));
-    if (this.progress !== before) this.statusChanges++;
-    return hasMore ?? false;
-  }
-
-  private async connect(): Promise<Airflow> {
-    if (this.connected && performance.now() - this.connected.checkedAt < SCHEMA_RECHECK_MS) return this.connected;
-    const { database, logger } = this.options;
-    const schema = await detectSchema(database);
-    if (schema.major !== this.progress.airflowMajor) logger.info(`Reading the schema of Airflow ${schema.major}`);
-    this.connected = { database, schema, checkedAt: performance.now() };
-    return this.connected;
-  }
-
-  private async guarded<T>(part: string, work: () => Promise<T>): Promise<T | undefined> {
-    const { logger } = this.options;
-    try {
-      const result = await work();
-      if (this.problems.delete(part)) {
-        logger.info(`The ${part} works again`);
-        this.statusChanges++;
-      }
-      return result;
-    } catch (error) {
-      // The schema may have changed under us, as in an upgrade of Airflow.
-      this.connected = undefined;
-      const isAirflows = error instanceof AirflowDatabaseError;
-      const problem = isAirflows
-        ? error.message
-        : "Watcher could not update its own store; the bridge's log has the cause";
-      if (this.problems.get(part) !== problem) {
-        logger.error(
-          { err: isAirflows ? error.cause : error },
-          `The ${part} failed and will be tried again: ${problem}`,
-        );
-        this.statusChanges++;
-      }
-      this.problems.set(part, problem);
-      return undefined;
-    }
-  }
-
-  private inLane(lane: SyncJob['lane']): PacedJob[] {
-    return this.jobs.filter((paced) => paced.job.lane === lane);
-  }
-
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
+    const result = this.turn.then(work).finally(() => {
+      const status = `${this.problem} ${this.context.progress.coverage}`;
+      if (status !== this.status) this.otherChanges++;
+      this.status = status;
+    });
     this.turn = result.catch(() => {});
     return result;
   }

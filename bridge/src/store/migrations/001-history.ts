@@ -71,9 +71,20 @@ export async function createHistory(db: Knex): Promise<void> {
     `create table snapshot_entries (
       kind text not null,
       key text not null,
-      value text not null,
+      value text,
+      revision bigint not null,
       primary key (kind, key)
     )`,
+    'create index snapshot_entries_by_revision on snapshot_entries (revision, kind, key)',
+
+    `create table lease (
+      id integer primary key check (id = 1),
+      holder text not null,
+      expires_at double precision not null,
+      term bigint not null,
+      revision bigint not null
+    )`,
+    "insert into lease values (1, '', 0, 0, 0)",
   ];
   for (const statement of statements) await db.raw(statement);
 }

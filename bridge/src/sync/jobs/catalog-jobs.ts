@@ -1,5 +1,5 @@
 // Tables small enough to read whole: each is read as often as its size allows.
-import { readHeartbeats, readPools } from '../../airflow/readers/capacity.ts';
+import { readPools } from '../../airflow/readers/capacity.ts';
 import { readDags, readImportErrors, readTags } from '../../airflow/readers/dags.ts';
 import type { SyncContext, SyncJob } from '../job.ts';
 import { keyedBy } from '../snapshot-table.ts';
@@ -47,13 +47,6 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
       lane: 'poll',
       rowsPerSecond: 200,
       step: async (airflow) => snapshot.pools.replaceAll(keyedBy(await readPools(airflow), (pool) => pool.name)),
-    },
-    {
-      name: 'heartbeats',
-      lane: 'poll',
-      rowsPerSecond: Infinity,
-      step: async (airflow) =>
-        snapshot.heartbeats.replaceAll(keyedBy(await readHeartbeats(airflow), (beat) => beat.component)),
     },
   ];
 }

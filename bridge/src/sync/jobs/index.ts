@@ -1,5 +1,6 @@
 import type { SyncContext, SyncJob } from '../job.ts';
 import { createCatalogJobs } from './catalog-jobs.ts';
+import { createHeartbeatsJob } from './heartbeats-job.ts';
 import { createImportJob } from './import-job.ts';
 import { createLiveRunsJob } from './live-runs-job.ts';
 import { createManualChangesJob } from './manual-changes-job.ts';
@@ -10,20 +11,17 @@ import { createStructureJobs } from './structure-job.ts';
 import { createSweepJobs } from './sweep-jobs.ts';
 
 /** In the order in which they run within their lane. */
-export function createJobs(context: SyncContext): { jobs: SyncJob[]; unparsedDagCount(): number } {
-  const structures = createStructureJobs(context);
-  return {
-    jobs: [
-      ...createCatalogJobs(context),
-      createNewRunsJob(context),
-      createLiveRunsJob(context),
-      createManualChangesJob(context),
-      createSlaMissesJob(context),
-      ...structures.jobs,
-      createImportJob(context),
-      ...createSweepJobs(context),
-      createRetentionJob(context),
-    ],
-    unparsedDagCount: structures.pendingCount,
-  };
+export function createJobs(context: SyncContext): SyncJob[] {
+  return [
+    createHeartbeatsJob(context),
+    ...createCatalogJobs(context),
+    createNewRunsJob(context),
+    createLiveRunsJob(context),
+    createManualChangesJob(context),
+    createSlaMissesJob(context),
+    ...createStructureJobs(context),
+    createImportJob(context),
+    ...createSweepJobs(context),
+    createRetentionJob(context),
+  ];
 }

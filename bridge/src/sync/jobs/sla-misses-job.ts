@@ -31,7 +31,8 @@ function toRow(miss: SlaMiss): SlaMissRow {
 }
 
 /** Mirrors Airflow 2's SLA misses or Airflow 3's missed deadlines. */
-export function createSlaMissesJob({ store, history, clock, retentionStart }: SyncContext): SyncJob {
+export function createSlaMissesJob(context: SyncContext): SyncJob {
+  const { store, history, clock, retentionStart } = context;
   let wholeReadDueAt = 0;
   let tableRows = 0;
 
@@ -51,7 +52,7 @@ export function createSlaMissesJob({ store, history, clock, retentionStart }: Sy
       const ours: SlaMissRow[] = await store.reader('sla_misses').where({ source }).where('missed_at', '>=', since);
 
       const vanished = ours.filter((row) => !theirs.has(row.id));
-      const wasCleaned = vanished.length > 0 ? await loadCleanUpTest(airflow, clock()) : undefined;
+      const wasCleaned = vanished.length > 0 ? await loadCleanUpTest(context, airflow) : undefined;
       const deleted = vanished.filter((row) => !wasCleaned?.(row.logical_at)).map((row) => row.id);
       const readCount = theirs.size;
       for (const row of ours) if (isDeepStrictEqual(theirs.get(row.id), { ...row })) theirs.delete(row.id);

@@ -4,8 +4,10 @@ import type { SyncContext, SyncJob } from '../job.ts';
 const DAGS_PER_STEP = 200;
 
 /** Parses a serialized DAG again only when its hash has changed. */
-export function createStructureJobs({ snapshot, logger }: SyncContext): { jobs: SyncJob[]; pendingCount(): number } {
+export function createStructureJobs({ snapshot, progress, logger }: SyncContext): SyncJob[] {
   let pending: SerializedDagRef[] = [];
+
+  const hasUnparsedDags = (): boolean => pending.some((ref) => !snapshot.parsedDags.has(ref.dagId));
 
   const findChanged: SyncJob = {
     name: 'DAG hashes',
@@ -16,6 +18,7 @@ export function createStructureJobs({ snapshot, logger }: SyncContext): { jobs: 
       const present = new Set(refs.map((ref) => ref.dagId));
       for (const dagId of snapshot.parsedDags.keys()) if (!present.has(dagId)) snapshot.parsedDags.delete(dagId);
       pending = refs.filter((ref) => snapshot.parsedDags.get(ref.dagId)?.hash !== ref.hash);
+      if (pending.length === 0 && progress.current.hasUnparsedDags) await progress.advance({ hasUnparsedDags: false });
       return { rowsScanned: airflow.schema.major === 3 ? refs.reduce((sum, ref) => sum + ref.versions, 0) : 0 };
     },
   };
@@ -31,13 +34,10 @@ export function createStructureJobs({ snapshot, logger }: SyncContext): { jobs: 
         snapshot.parsedDags.set(parsed.dagId, parsed);
       }
       pending = pending.slice(DAGS_PER_STEP);
-      await snapshot.save();
+      await progress.advance({ hasUnparsedDags: hasUnparsedDags() });
       return { hasMore: pending.length > 0 };
     },
   };
 
-  return {
-    jobs: [findChanged, parseChanged],
-    pendingCount: () => pending.filter((ref) => !snapshot.parsedDags.has(ref.dagId)).length,
-  };
+  return [findChanged, parseChanged];
 }

@@ -1,7 +1,20 @@
+import type { Instant } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
+import { criticalPath } from './critical-path.ts';
+import { type ForecastOptions, forecastRun } from './forecaster.ts';
+import { createLiveSource } from './live-source.ts';
 
-export function createForecastsFeature(_services: Services) {
-  return { routes: [] };
+export function createForecastsFeature(services: Services) {
+  const source = createLiveSource(services);
+  return {
+    routes: [],
+    source,
+    baselineOf: source.baselineOf,
+    /** A null `runId` asks about the awaited next run. Pass a viewer's scope to keep other teams' DAGs out of it. */
+    forecastOf: (dagId: string, runId: string | null, now: Instant, options?: ForecastOptions) =>
+      forecastRun(source, dagId, runId, now, options),
+    criticalPath,
+  };
 }
 
 export type ForecastsFeature = ReturnType<typeof createForecastsFeature>;

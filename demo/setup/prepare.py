@@ -30,6 +30,8 @@ def airflow(*argv: str) -> None:
 
 
 def create_users() -> None:
+    if not AIRFLOW_3:
+        airflow("sync-perm")
     airflow("roles", "create", *TEAM_ROLES)
     airflow("roles", "add-perms", *TEAM_ROLES, "-a", "can_read", "-r", *TEAM_READS)
     airflow("roles", "add-perms", *TEAM_ROLES, "-a", "can_edit", "-r", "DAG Runs", "Task Instances")

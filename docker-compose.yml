@@ -1,0 +1,86 @@
+# The demo in containers: `docker compose up --build`, then http://localhost:8080. See docs/demo.md.
+# Its passwords and secrets are public, so it listens on loopback only.
+
+x-shared-settings: &shared-settings
+  AIRFLOW__API__BASE_URL: http://localhost:8080
+  AIRFLOW__API__SECRET_KEY: demo-only-secret-key-that-everyone-knows
+  AIRFLOW__CORE__AUTH_MANAGER: airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager
+
+x-airflow: &airflow
+  build:
+    context: .
+    dockerfile: demo/Dockerfile
+  init: true
+  environment:
+    <<: *shared-settings
+    AIRFLOW__API_AUTH__JWT_SECRET: demo-only-jwt-secret-that-everyone-knows-and-that-is-long-enough-for-hs512
+    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
+    AIRFLOW__CORE__EXECUTOR: LocalExecutor
+    AIRFLOW__CORE__FERNET_KEY: ""
+    AIRFLOW__CORE__LOAD_EXAMPLES: "False"
+    AIRFLOW__CORE__PARALLELISM: "6"
+    AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:airflow@postgres/airflow
+    AIRFLOW__FAB__AUTH_RATE_LIMITED: "False"
+    AIRFLOW_WATCHER_BRIDGE_URL: http://bridge:8081
+  volumes:
+    - logs:/opt/airflow/logs
+  depends_on: &after-setup
+    setup:
+      condition: service_completed_successfully
+
+services:
+  postgres:
+    image: postgres:17
+    environment:
+      POSTGRES_USER: airflow
+      POSTGRES_PASSWORD: airflow
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=airflow]
+      interval: 2s
+      retries: 60
+
+  setup:
+    <<: *airflow
+    command: [sh, -c, python /opt/demo/setup/prepare.py && /opt/demo/setup/show-menu 3]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  api-server:
+    <<: *airflow
+    command: [airflow, api-server]
+    ports:
+      - 127.0.0.1:8080:8080
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/api/v2/monitor/health')"]
+      interval: 5s
+      retries: 60
+
+  scheduler:
+    <<: *airflow
+    command: [airflow, scheduler]
+    depends_on:
+      api-server:
+        condition: service_healthy
+
+  dag-processor:
+    <<: *airflow
+    command: [airflow, dag-processor]
+
+  bridge:
+    build: .
+    init: true
+    environment:
+      <<: *shared-settings
+      # A user that can only SELECT.
+      AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql://watcher:watcher@postgres/airflow
+    volumes:
+      - watcher:/data
+    depends_on: *after-setup
+
+volumes:
+  logs:
+  postgres:
+  watcher:

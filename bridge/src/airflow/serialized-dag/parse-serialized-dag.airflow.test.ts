@@ -9,7 +9,7 @@ const START = Date.parse('2024-01-01T00:00+01:00');
 describe.each(AIRFLOW_VERSIONS)('DAGs serialized by Airflow %s', (version) => {
   const isAirflow3 = version === '3';
   const common = { timeZone: 'Europe/Berlin', startAt: START, rules: { '2.7': '2.7', '2.11': '2' }[version] };
-  let dags;
+  let dags = {};
 
   beforeAll(async () => {
     const documents = await runInAirflow(version, new URL('fixtures/serialize_dags.py', import.meta.url));

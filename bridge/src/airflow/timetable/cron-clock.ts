@@ -3,6 +3,7 @@ import { type Cron, parseCron } from './cron-expression.ts';
 import { type Direction, findMatch } from './cron-search.ts';
 import type { CronSchedule } from './schedule.ts';
 import { fromWallTime, offsetAt, toWallTime, type WallTime } from './time-zone.ts';
+import { NEVER, NOT_YET } from './timeline.ts';
 
 /** Longer than any clock change. */
 const CHANGE_MARGIN_MS = 3 * HOUR;
@@ -14,12 +15,21 @@ function keepsElapsedTime({ hours, minutes }: Cron, rules: CronSchedule['rules']
 
 /** The ticks of a cron schedule, stepping as Airflow does. A tick that does not exist is an infinity. */
 export class CronClock {
+  /** The tick at or after the start date, and when its run is due. */
+  readonly firstTick: Instant;
+  readonly firstDue: Instant;
   private readonly crons: Cron[];
   private readonly timeZone: string;
 
   constructor(private readonly schedule: CronSchedule) {
     this.crons = schedule.expressions.map((expression) => parseCron(expression, schedule.rules === '2.7'));
     this.timeZone = schedule.timeZone;
+    this.firstTick = this.alignForward(schedule.startAt ?? NOT_YET);
+    this.firstDue = this.dueOf(this.firstTick);
+  }
+
+  dueOf(tick: Instant): Instant {
+    return this.schedule.dataInterval ? this.next(tick) : tick;
   }
 
   next(from: Instant): Instant {
@@ -75,11 +85,13 @@ export class CronClock {
   private step(from: Instant, direction: Direction): Instant {
     if (!Number.isFinite(from)) return from;
     const offset = offsetAt(from, this.timeZone);
-    const ticks = this.crons.map((cron) => {
+    let nearest = direction * NEVER;
+    for (const cron of this.crons) {
       const match = findMatch(cron, from + offset, direction);
-      return keepsElapsedTime(cron, this.schedule.rules) ? match - offset : this.instantOf(match);
-    });
-    return direction === 1 ? Math.min(...ticks) : Math.max(...ticks);
+      const tick = keepsElapsedTime(cron, this.schedule.rules) ? match - offset : this.instantOf(match);
+      nearest = direction === 1 ? Math.min(nearest, tick) : Math.max(nearest, tick);
+    }
+    return nearest;
   }
 
   private instantOf(match: WallTime): Instant {
@@ -94,10 +106,22 @@ export class CronClock {
   private tickWellBefore(at: Instant): Instant {
     if (!Number.isFinite(at)) return at;
     const wall = toWallTime(at, this.timeZone) - CHANGE_MARGIN_MS;
-    return this.instantOf(Math.max(...this.crons.map((cron) => findMatch(cron, wall, -1))));
+    return this.instantOf(this.crons.reduce((latest, cron) => Math.max(latest, findMatch(cron, wall, -1)), NOT_YET));
   }
 
   private changesClocks(from: Instant, to: Instant): boolean {
     return offsetAt(from - CHANGE_MARGIN_MS, this.timeZone) !== offsetAt(to + CHANGE_MARGIN_MS, this.timeZone);
   }
+}
+
+const clocks = new WeakMap<CronSchedule, CronClock>();
+
+/** Kept for as long as the schedule is, which must therefore not be changed. */
+export function clockOf(schedule: CronSchedule): CronClock {
+  let clock = clocks.get(schedule);
+  if (!clock) {
+    clock = new CronClock(schedule);
+    clocks.set(schedule, clock);
+  }
+  return clock;
 }

@@ -1,5 +1,5 @@
 import { type Instant, MINUTE, SECOND } from '../../support/time.ts';
-import { CronClock } from './cron-clock.ts';
+import { type CronClock, clockOf } from './cron-clock.ts';
 import type { CronSchedule } from './schedule.ts';
 import { NEVER, NOT_YET, type Timeline } from './timeline.ts';
 
@@ -13,41 +13,43 @@ function firstTickWithoutStart(clock: CronClock, { runImmediately }: CronSchedul
 
 function firstRunTick(schedule: CronSchedule, now: Instant): Instant {
   const { startAt, catchUp, dataInterval, rules } = schedule;
-  const clock = new CronClock(schedule);
+  const clock = clockOf(schedule);
   if (startAt === undefined && !dataInterval && !rules) return firstTickWithoutStart(clock, schedule, now);
-  const firstTick = startAt === undefined ? NOT_YET : clock.alignForward(startAt);
+  const { firstTick } = clock;
   if (catchUp) return firstTick;
   if (!dataInterval) return Math.max(firstTick, clock.alignBack(now));
   const previous = clock.previous(now);
   return Math.max(firstTick, clock.next(previous) === now ? previous : clock.previous(previous));
 }
 
+function partsOf(schedule: CronSchedule): CronSchedule[] {
+  const { expressions } = schedule;
+  return expressions.length === 1 ? [schedule] : expressions.map((each) => ({ ...schedule, expressions: [each] }));
+}
+
 export function cronIntervalStartOf(schedule: CronSchedule, end: Instant): Instant {
-  const clock = new CronClock(schedule);
-  const firstTick = clock.alignForward(schedule.startAt ?? NOT_YET);
-  if (clock.next(firstTick) === end) return firstTick;
+  const clock = clockOf(schedule);
+  if (clock.firstDue === end) return clock.firstTick;
   const previous = clock.tickAtOrBefore(end - 1);
   const aligned = clock.alignBack(previous);
   return aligned < end ? aligned : previous;
 }
 
 export function cronTimeline(schedule: CronSchedule, anchor: Instant | undefined): Timeline {
-  const { startAt, endAt = NEVER, catchUp, dataInterval } = schedule;
-  const clock = new CronClock(schedule);
-  const dueOf = (tick: Instant) => (dataInterval ? clock.next(tick) : tick);
-  const firstTick = startAt === undefined ? NOT_YET : clock.alignForward(startAt);
-  const earliest = dueOf(firstTick);
+  const { endAt = NEVER, catchUp, dataInterval } = schedule;
+  const clock = clockOf(schedule);
+  const { firstTick, firstDue: earliest } = clock;
   const known = anchor ?? firstTick;
   // The end date bounds the start of a data interval, so the last run is due after it.
   const latest = dataInterval ? clock.tickAfter(endAt, known) : endAt;
 
   return {
     first(now) {
-      const ticks = schedule.expressions
-        .map((expression) => firstRunTick({ ...schedule, expressions: [expression] }, now))
+      const ticks = partsOf(schedule)
+        .map((part) => firstRunTick(part, now))
         .filter((tick) => Number.isFinite(tick) && tick <= endAt);
       const past = catchUp ? [] : ticks.filter((tick) => tick <= now);
-      return dueOf(past.length > 0 ? Math.max(...past) : Math.min(...ticks));
+      return clock.dueOf(past.length > 0 ? Math.max(...past) : Math.min(...ticks));
     },
     after(at) {
       const due = at < earliest ? earliest : clock.tickAfter(at, known);

@@ -28,7 +28,7 @@ const dependsOnWhenAsked = ({ dataInterval, catchUp, timeZone }, { logicalAt, du
   dataInterval && !catchUp && offsetAt(logicalAt - 2 * HOUR, timeZone) !== offsetAt(dueAt + 2 * HOUR, timeZone);
 
 describe.each(AIRFLOW_VERSIONS)('due times beside the timetables of Airflow %s', (version) => {
-  let cases;
+  let cases = [];
 
   beforeAll(async () => {
     const inputs = [twoInNewYork('2024-03-08'), twoInNewYork('2024-11-01'), ...scheduleCases(version, CASES, SEED)];

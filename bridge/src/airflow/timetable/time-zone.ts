@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import { DAY, type Instant, MINUTE, SECOND } from '../../support/time.ts';
 
 /** What a clock on the wall shows, as the milliseconds of that same date and time in UTC. */
@@ -20,10 +19,11 @@ type OffsetLookup = (at: Instant) => number;
 
 // Intl is slow, so it is asked once for each span. No zone changes its clocks twice in one.
 const SPAN_MS = 4 * DAY;
+const MAX_ZONES = 600;
 const MAX_SPANS_PER_ZONE = 4096;
 const OFFSET = /^([+-])([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
 
-const zones = new LRUCache<string, OffsetLookup>({ max: 600 });
+const zones = new Map<string, OffsetLookup>();
 
 function parseOffset(text: string): number | null {
   const match = OFFSET.exec(text);
@@ -73,6 +73,7 @@ function lookupOf(timeZone: string): OffsetLookup {
   let lookUp = zones.get(timeZone);
   if (!lookUp) {
     lookUp = createLookup(timeZone);
+    if (zones.size >= MAX_ZONES) zones.clear();
     zones.set(timeZone, lookUp);
   }
   return lookUp;

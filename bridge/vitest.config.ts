@@ -23,7 +23,8 @@ export default defineConfig({
           hookTimeout: MINUTE_MS,
         },
       },
-      { extends: true, test: { name: 'db', include: [`${FOLDERS}/*.db.test.ts`], ...slow } },
+      // Loading the bridge costs more than most files' tests, so a worker's files share their modules.
+      { extends: true, test: { name: 'db', include: [`${FOLDERS}/*.db.test.ts`], isolate: false, ...slow } },
       { extends: true, test: { name: 'airflow', include: [`${FOLDERS}/*.airflow.test.ts`], ...slow } },
     ],
   },

@@ -6,6 +6,7 @@ import { startBridge } from '../../src/cli/start-bridge.ts';
 import { loadConfig } from '../../src/config/load-config.ts';
 import type { Instant } from '../../src/support/time.ts';
 import { ApiClient, type Grant, grantClaim, signIdentity } from './api-client.ts';
+import { cachedBuild } from './build-cache.ts';
 import { closeWithFile } from './open-resources.ts';
 import type { SeededUser } from './seed/access-seeds.ts';
 import { startServer } from './servers/start-server.ts';
@@ -31,13 +32,18 @@ export interface TestBridgeOptions {
   synced?: boolean;
 }
 
+/** Copying a cluster is quicker than creating one. */
+function emptyPostgres() {
+  return cachedBuild('postgres-empty', [], async (folder) => (await startServer('postgres')).saveTo(folder));
+}
+
 /** The real bridge on a free port, with a frozen clock and a sync that runs only when asked. */
 export async function startTestBridge(db: { url: string }, options: TestBridgeOptions = {}) {
   const { keys = {}, files = {}, mode = 'serve', synced = true } = options;
   let now = options.now ?? NOW;
   const cwd = await mkdtemp(join(tmpdir(), 'watcher-test-bridge-'));
   for (const [name, text] of Object.entries(files)) await writeFile(join(cwd, name), text);
-  const storeServer = options.store === 'postgres' ? await startServer('postgres') : undefined;
+  const storeServer = options.store === 'postgres' ? await startServer('postgres', await emptyPostgres()) : undefined;
   let env: Env = {
     AIRFLOW_HOME: cwd,
     AIRFLOW_WATCHER_DB_URI: db.url,

@@ -58,6 +58,7 @@ function storageOptions(folder: string) {
     `--datadir=${folder}`,
     `--tmpdir=${folder}`,
     '--innodb-log-file-size=8M',
+    '--innodb-autoextend-increment=2',
     '--innodb-buffer-pool-size=32M',
     '--innodb-use-native-aio=0',
     '--debug-no-sync',

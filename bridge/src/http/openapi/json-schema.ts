@@ -7,7 +7,11 @@ export class SchemaCollector {
   readonly components: Record<string, JsonSchema> = {};
 
   convert(schema: z.ZodType, io: 'input' | 'output'): JsonSchema {
-    const { $schema: _dialect, ...json } = z.toJSONSchema(schema, { io, unrepresentable: 'any' });
+    const { $schema: _dialect, ...json } = z.toJSONSchema(schema, {
+      io,
+      unrepresentable: 'any',
+      override: dropImpliedBounds,
+    });
     const text = JSON.stringify(json);
     if (!text.includes('"$ref":"#')) return json;
 
@@ -24,3 +28,9 @@ export class SchemaCollector {
 }
 
 const referTo = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
+
+/** Zod bounds every integer by what a double holds, and API browsers would show those numbers as examples. */
+function dropImpliedBounds({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
+  if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+  if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+}

@@ -1,14 +1,14 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { byExactPath, type Endpoint, type EndpointFinder } from '../endpoint.ts';
 import { DATA_HEADERS } from '../transport/headers.ts';
 import { ReusableBody } from '../transport/reusable-body.ts';
 import { sendBody } from '../transport/send-body.ts';
-import { fileServer } from './static-files.ts';
 import { DIST_DIRECTORY } from './watcher-pages.ts';
 
 const HTML = 'text/html; charset=utf-8';
+const SCRIPT = 'text/javascript; charset=utf-8';
 const REDOC_BUNDLE = 'redoc.standalone.js';
 const POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
@@ -39,23 +39,28 @@ ${body}
 
 /** `/openapi.json` and the two browsers for it, below `prefix`. None of them loads anything from elsewhere. */
 export function docsEndpoints(prefix: string, describeApi: () => object): EndpointFinder {
-  const { resolve } = createRequire(import.meta.url);
-  const swagger = dirname(resolve('swagger-ui-dist/package.json'));
-  // The build copies Redoc's one file, which spares an installation its hundred dependencies.
-  const built = join(DIST_DIRECTORY, 'docs');
-  const redoc = () =>
-    existsSync(join(built, REDOC_BUNDLE)) ? built : dirname(resolve(`redoc/bundles/${REDOC_BUNDLE}`));
-
   const endpoints: Record<string, Endpoint> = {
     '/openapi.json': textEndpoint('application/json', () => JSON.stringify(describeApi())),
     '/docs': textEndpoint(HTML, () => SWAGGER_PAGE),
     '/redoc': textEndpoint(HTML, () => REDOC_PAGE),
-    '/docs/start.js': textEndpoint('text/javascript', () => SWAGGER_START),
-    '/docs/swagger-ui.css': fileEndpoint(() => swagger, 'swagger-ui.css'),
-    '/docs/swagger-ui-bundle.js': fileEndpoint(() => swagger, 'swagger-ui-bundle.js'),
-    [`/docs/${REDOC_BUNDLE}`]: fileEndpoint(redoc, REDOC_BUNDLE),
+    '/docs/start.js': textEndpoint(SCRIPT, () => SWAGGER_START),
+    '/docs/swagger-ui.css': textEndpoint('text/css', () => readPackageFile('swagger-ui-dist/swagger-ui.css')),
+    '/docs/swagger-ui-bundle.js': textEndpoint(SCRIPT, () => readPackageFile('swagger-ui-dist/swagger-ui-bundle.js')),
+    [`/docs/${REDOC_BUNDLE}`]: textEndpoint(SCRIPT, readRedoc),
   };
   return byExactPath(Object.entries(endpoints).map(([path, endpoint]) => [prefix + path, endpoint]));
+}
+
+function readPackageFile(name: string): string {
+  return readFileSync(createRequire(import.meta.url).resolve(name), 'utf8');
+}
+
+/** The build copies Redoc's one file, which spares an installation its hundred dependencies. */
+function readRedoc(): string {
+  const built = join(DIST_DIRECTORY, 'docs', REDOC_BUNDLE);
+  const bundle = existsSync(built) ? readFileSync(built, 'utf8') : readPackageFile(`redoc/bundles/${REDOC_BUNDLE}`);
+  // Its footer's logo is the one thing that it would fetch from elsewhere.
+  return bundle.replace('https://cdn.redoc.ly/redoc/logo-mini.svg', 'data:,');
 }
 
 function textEndpoint(contentType: string, render: () => string): Endpoint {
@@ -69,13 +74,5 @@ function textEndpoint(contentType: string, render: () => string): Endpoint {
         contentType === HTML ? POLICY : DATA_HEADERS['Content-Security-Policy'];
       return sendBody(exchange, 200, contentType, body);
     },
-  };
-}
-
-function fileEndpoint(directory: () => string, name: string): Endpoint {
-  return {
-    surface: 'standalone',
-    isPage: true,
-    handle: (exchange) => fileServer(directory())(exchange, name, 'no-cache'),
   };
 }

@@ -33,19 +33,32 @@ test('prints what a URL was understood to mean, and where it stands', () => {
 });
 
 test('shows no secret', () => {
-  const valueFor = ({ name }) => {
-    if (name.endsWith('_URI')) return 'postgresql://u:hunter2@db/airflow';
-    return name === 'RBAC_KEY_DAG_MAPPING' ? '{"hunter2": []}' : 'https://example.com/hunter2';
+  const secrets = {
+    DB_URI: 'postgresql://u:hunter2@db/airflow',
+    DB_READ_URI: 'postgresql://replica/airflow?password=hunter2',
+    API_KEYS: 'hunter2',
+    RBAC_KEY_DAG_MAPPING: '{"hunter2": []}',
+    SECRET: 'hunter2',
+    SLACK_WEBHOOK_URL: 'https://example.com/hunter2',
+    SLACK_TOKEN: 'hunter2',
+    SMTP_PASSWORD: 'hunter2',
+    PAGERDUTY_API_KEY: 'hunter2',
   };
-  const secrets = allSettings.filter(({ secret, name }) => secret && name);
   const output = run({
-    '.env': secrets.map((setting) => `AIRFLOW_WATCHER_${setting.name}=${valueFor(setting)}`).join('\n'),
+    '.env': Object.entries(secrets)
+      .map(([name, value]) => `AIRFLOW_WATCHER_${name}=${value}`)
+      .join('\n'),
     'airflow.cfg': '[api]\nsecret_key = hunter2\nbase_url = https://u:hunter2@example.com',
     'watcher.yaml': 'keys: [{ name: on-call, key: hunter2 }]',
   });
   expect(output).toMatch(/AIRFLOW_WATCHER_API_PORT = 8081 +# default/);
   expect(output).toContain('on-call');
   expect(output).not.toContain('hunter2');
+});
+
+test('every setting that is named like a secret is marked as one', () => {
+  const unmarked = allSettings.filter(({ name, secret }) => /(PASSWORD|TOKEN|SECRET|KEYS?|URI)$/.test(name) && !secret);
+  expect(unmarked.map(({ name }) => name)).toEqual([]);
 });
 
 test('exits with 1 and the problems', () => {

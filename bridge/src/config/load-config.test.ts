@@ -25,7 +25,7 @@ test('each source yields to the one before it, and an empty value counts as unse
     const env = Object.fromEntries(spellings.map((prefix, rank) => [`${prefix}SMTP_HOST`, value(rank)]));
     return configFrom(env, {
       '.env': `${W}SMTP_HOST=${value(4)}`,
-      'airflow.cfg': `[watcher]\nsmtp_host = ${value(6)}\n[airflow_watcher]\nsmtp_host = ${value(5)}`,
+      'airflow.cfg': `[watcher]\nSMTP_Host = ${value(6)}\n[airflow_watcher]\nsmtp_host = ${value(5)}`,
     }).alerting.smtpHost;
   };
   for (let rank = 0; rank < 7; rank++) expect(hostWithout(rank)).toBe(`host${rank}`);
@@ -143,4 +143,17 @@ test('warns of a key without a mapping by its position', () => {
     `${W}API_KEYS: key 2 is not in RBAC_KEY_DAG_MAPPING, so it sees no DAG`,
   ]);
   expect(configFrom(env).warnings).toEqual([expect.stringContaining('every key sees every DAG')]);
+});
+
+test('an unreadable file is the only problem, not also the settings that it holds', () => {
+  const files = { '.env': Buffer.from(`# Zürich\n${W}DB_URI=sqlite:///a.db`, 'latin1') };
+  expect(problemsFrom({ [`${W}DB_URI`]: '' }, files)).toEqual([expect.stringContaining('.env: line 1 is not UTF-8')]);
+});
+
+test('warns when a comment or quotes become part of a value', () => {
+  const cfg = '[watcher]\nsmtp_host = mail ; internal\nsmtp_password = "p"\nslack_channel = "#ops"';
+  expect(configFrom({}, { 'airflow.cfg': cfg }).warnings).toEqual([
+    expect.stringMatching(/smtp_host.*a comment needs a line of its own/),
+    expect.stringMatching(/smtp_password.*quotes around the value are part of it/),
+  ]);
 });

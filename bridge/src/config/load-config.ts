@@ -82,8 +82,12 @@ function resolveVariable(setting: Variable<unknown>, sources: Sources): Resolved
       throw new SourceError(source, 'the value runs on into another setting; is the next line indented?');
     }
     const text = given || setting.default;
-    if (text === undefined && setting.required) throw new SourceError(source, setting.required);
+    if (text === undefined && setting.required) {
+      if (!sources.hasUnreadableFile) findings.problem(source, setting.required);
+      return { setting, value: undefined, isInvalid: true };
+    }
     const warn = (cause: string): void => findings.warn(source, cause);
+    if (given && setting.name && unquote(given) !== given.trim()) warn('the quotes around the value are part of it');
     const value = text === undefined ? undefined : setting.type.parse(text, { cwd, warn });
     return { setting, value, source: given ? source : undefined };
   } catch (error) {

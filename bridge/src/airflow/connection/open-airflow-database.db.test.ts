@@ -2,8 +2,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { openUrl, selectOne } from '../../../test/connection/open-url.ts';
 import { startRelay } from '../../../test/connection/relay.ts';
 import { READER } from '../../../test/support/servers/engine.ts';
-import { startServer } from '../../../test/support/servers/start-server.ts';
+import { startServer, type TestServer } from '../../../test/support/servers/start-server.ts';
 import { formatInstant } from '../../support/time.ts';
+import type { AirflowDatabase } from '../database.ts';
 
 // The test servers run at UTC-03:30, and this process at UTC+05:45.
 const TIME_TYPES = { postgres: 'timestamptz', mysql: 'timestamp(6)', sqlite: 'timestamp' };
@@ -14,8 +15,8 @@ const ENDLESS = {
 };
 
 describe.each(['postgres', 'mysql', 'sqlite'] as const)('on %s', (dialect) => {
-  let server;
-  let database;
+  let server: TestServer;
+  let database: AirflowDatabase;
   const readIds = (from = database) => from.read(from.from('dag_run').select('id').orderBy('id'));
   const IDS = [{ id: 1 }, { id: 2 }, { id: 3 }];
 

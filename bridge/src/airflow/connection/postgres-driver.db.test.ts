@@ -2,11 +2,11 @@ import pg from 'pg';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { openUrl, selectOne } from '../../../test/connection/open-url.ts';
 import { startPgBouncer } from '../../../test/connection/pgbouncer.ts';
-import { startServer } from '../../../test/support/servers/start-server.ts';
+import { startServer, type TestServer } from '../../../test/support/servers/start-server.ts';
 import { formatInstant } from '../../support/time.ts';
 
 const IN_SCHEMA = '?options=-csearch_path%3D%22Air_flow%22';
-let server;
+let server: TestServer;
 
 beforeAll(async () => {
   server = await startServer('postgres');
@@ -57,7 +57,7 @@ test('goes by its name, and leaves no transaction open after a read or a failure
 });
 
 describe('behind PgBouncer in transaction mode', () => {
-  let bouncer;
+  let bouncer: Awaited<ReturnType<typeof startPgBouncer>>;
   const url = (login?) => server.url(login).replace(`:${server.port}/`, `:${bouncer.port}/`);
 
   beforeAll(async () => {

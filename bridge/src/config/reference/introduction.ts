@@ -37,14 +37,14 @@ The first that has a value wins. An empty value counts as unset.
 
 ## Files
 
-Files may be UTF-8 or UTF-16, with or without a byte-order mark, and have any line ends. A legacy code page is refused,
+These files may be UTF-8 or UTF-16, with or without a byte-order mark, and have any line ends. A legacy code page is refused,
 with the line that shows it.
 
 | File | Rules |
 |---|---|
 | \`.env\` | \`NAME=value\`, with an optional \`export\`. \`#\` starts a comment only after a space, so \`pass#word\` is whole. \`\${NAME}\` and \`\${NAME:-default}\` are replaced, except in single quotes. A quoted value may span lines |
 | \`airflow.cfg\` | As Airflow reads it: \`%%\` is \`%\`, \`$NAME\` and \`~\` are expanded, an indented line continues the value above, and a comment needs a line of its own |
-| \`watcher.yaml\` | Optional, for what does not fit a variable. It is at \`CONFIG_FILE\`, else in the working directory, else in \`AIRFLOW_HOME\`. In a value, \`\${NAME}\` is that variable, or the content of the file at \`NAME_FILE\`; \`$\${NAME}\` is the text itself. Top-level keys that start with \`x-\` are free, for anchors |
+| \`watcher.yaml\` | Optional, for what does not fit a variable. It is at \`CONFIG_FILE\`, else in the working directory, else in \`AIRFLOW_HOME\`. In a text value, \`\${NAME}\` is that variable, or the content of the file at \`NAME_FILE\`; \`$\${NAME}\` is the text itself. Top-level keys that start with \`x-\` are free, for anchors |
 
 For completion in an editor, start \`watcher.yaml\` with \`# yaml-language-server: $schema=<path>\`, giving the path of
 [watcher.schema.json](../watcher.schema.json).`;

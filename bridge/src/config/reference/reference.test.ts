@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { problemsFrom } from '../../../test/config-files.ts';
 import { allSettings } from '../config.ts';
@@ -10,7 +11,12 @@ test('the reference page is up to date', async () => {
 });
 
 test("watcher.yaml's JSON Schema is up to date", async () => {
-  await expect(yamlSchema()).toMatchFileSnapshot('../../../../watcher.schema.json');
+  const formatted = execFileSync('npx', ['biome', 'format', '--stdin-file-path=watcher.schema.json'], {
+    cwd: new URL('../../../..', import.meta.url),
+    input: yamlSchema(),
+    encoding: 'utf8',
+  });
+  await expect(formatted).toMatchFileSnapshot('../../../../watcher.schema.json');
 });
 
 test('no two settings share a name', () => {

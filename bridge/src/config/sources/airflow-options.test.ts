@@ -42,7 +42,7 @@ test('a variable wins over the file, even under its old name', () => {
 });
 
 test.each([
-  ['[api]\nSecret_Key: a=b:c', 'a=b:c'],
+  ['[api]\nsecret_key: a=b:c\nSecret_Key = ignored', 'a=b:c'],
   ['[api]\nsecret_key = "a" # b ; c', '"a" # b ; c'],
   ['[api]\n  other = 1\n  secret_key = a\n  # note\n    b\n', 'a\nb'],
   ['[api]\nsecret_key = 100%% $UNSET ${PART}', '100% $UNSET part'],
@@ -78,7 +78,7 @@ test('says that a secrets backend is out of reach', () => {
 test.each([
   ['a = 1', 'airflow.cfg line 1: a key stands before the first [section]'],
   ['[api]\nhunter2', 'airflow.cfg line 2: expected [section] or key = value'],
-  ['[api]\na = 1\nA = 2', 'airflow.cfg line 3: this key already has another value on line 2'],
+  ['[api]\na = 1\na = 2', 'airflow.cfg line 3: this key already has another value on line 2'],
   ['[watcher]\nsmtp_host = mail\n  smtp_password = hunter2', expect.stringMatching(/line 2.*next line indented\?$/)],
 ])('refuses %j', (cfg, problem) => {
   expect(problemsFrom({}, { 'airflow.cfg': cfg })).toEqual([problem]);

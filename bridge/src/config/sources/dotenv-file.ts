@@ -36,7 +36,7 @@ export function parseDotenv(
     } else if (/^\s*[“”‘’„]/.test(rest)) {
       problem(line, `${name} is in typographic quotes; use straight ones`);
     } else if (!/^\s*["']/.test(rest)) {
-      // Slack channels aside, a # after a space starts a comment.
+      // A # after a space starts a comment, except in `CHANNEL = #alerts`.
       entries.set(name, { line, value: expand(rest.replace(/(?<=\S)\s+#.*|^\s+#(\s.*|$)/, '').trim()) });
     } else {
       const [whole, double, single = '', after = ''] = QUOTED.exec([rest, ...lines.slice(line)].join('\n')) ?? [];

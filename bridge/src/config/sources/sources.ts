@@ -24,6 +24,8 @@ export class Sources {
   readonly airflowHome: string;
   readonly cfgPath: string;
   readonly cfg: IniSections;
+  /** Then a setting that seems to be missing may stand in that file. */
+  hasUnreadableFile = false;
 
   constructor(
     readonly env: Environment,
@@ -55,7 +57,11 @@ export class Sources {
   cfgOption(section: string, key: string): Found | undefined {
     const entry = iniValue(this.cfg, section, key);
     if (!entry?.value) return undefined;
-    return { text: this.expand(entry.value), source: `[${section}] ${key} (${this.cfgPath} line ${entry.line})` };
+    const source = `[${section}] ${key} (${this.cfgPath} line ${entry.line})`;
+    if (/\S\s+[#;]/.test(entry.value)) {
+      this.findings.warn(source, 'what follows # or ; is part of the value; a comment needs a line of its own');
+    }
+    return { text: this.expand(entry.value), source };
   }
 
   /** Airflow's expansion of `~`, `$NAME` and `${NAME}`: repeated, and leaving unknown names as they are. */
@@ -95,6 +101,7 @@ export class Sources {
       return isFile(path) ? readTextFile(path) : '';
     } catch (error) {
       this.findings.problem(path, messageOf(error));
+      this.hasUnreadableFile = true;
       return '';
     }
   }

@@ -1,10 +1,10 @@
 import { didYouMean, nearestMatch } from '../nearest-match.ts';
 import { PREFIX, type Variable } from '../setting.ts';
 import { findAirflowOption } from './airflow-options.ts';
+import { CFG_SECTIONS } from './ini-file.ts';
 import { type Found, SourceError, type Sources } from './sources.ts';
 
-export const PREFIXES = [PREFIX, `${PREFIX}_`, 'AIRFLOW__AIRFLOW_WATCHER__', 'AIRFLOW__WATCHER__'];
-export const CFG_SECTIONS = ['airflow_watcher', 'watcher'];
+const PREFIXES = [PREFIX, `${PREFIX}_`, 'AIRFLOW__AIRFLOW_WATCHER__', 'AIRFLOW__WATCHER__'];
 
 // Read by the shim or by the command-line client, which often share an environment with the bridge.
 const NAMES_READ_ELSEWHERE = /^(BRIDGE_.*|SHIM_.*|DEMO_.*|URL|API_KEY)$/;

@@ -69,8 +69,13 @@ export class YamlFile {
   }
 
   private load(path: string): void {
-    const document = parseDocument(readTextFile(path), { lineCounter: this.lines, merge: true, logLevel: 'silent' });
+    const text = readTextFile(path);
+    const document = parseDocument(text, { lineCounter: this.lines, merge: true, logLevel: 'silent' });
     const [error] = [...document.errors, ...document.warnings];
+    const pastedSpace = /^ *\u00a0|[:-]\u00a0/m.exec(text);
+    if (error && pastedSpace) {
+      throw new SourceError(this.lineAt(pastedSpace.index), 'holds a no-break space; use a plain one');
+    }
     // The parser's messages can quote the file, so only the kind of error is passed on.
     if (error) throw new SourceError(this.lineAt(error.pos[0]), `not valid YAML (${describeYamlError(error.code)})`);
     visit(document, {

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { makeCertificates } from '../../../test/connection/certificates.ts';
 import { startDaemon } from '../../../test/connection/daemon.ts';
 import { openUrl, selectOne } from '../../../test/connection/open-url.ts';
-import { startServer } from '../../../test/support/servers/start-server.ts';
+import { startServer, type TestServer } from '../../../test/support/servers/start-server.ts';
 
 const files = makeCertificates();
 const CERTIFIED = { user: 'certified', password: 'certified' };
@@ -64,7 +64,7 @@ const mysql = {
 };
 
 describe.each([postgres, mysql])('TLS on $dialect', ({ dialect, names, modes, isEncrypted, restartWithTls }) => {
-  let server;
+  let server: TestServer;
 
   async function connect({ mode, host = '127.0.0.1', login, ...paths }: Record<string, unknown> = {}) {
     const given = Object.entries({ ...(mode && { mode: modes[mode] }), ...paths });

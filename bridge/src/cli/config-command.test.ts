@@ -36,7 +36,7 @@ test('shows no secret', () => {
   const secrets = {
     DB_URI: 'postgresql://u:hunter2@db/airflow',
     DB_READ_URI: 'postgresql://replica/airflow?password=hunter2',
-    API_KEYS: 'hunter2',
+    API_KEYS: 'hunter2-listed',
     RBAC_KEY_DAG_MAPPING: '{"hunter2": []}',
     SECRET: 'hunter2',
     SLACK_WEBHOOK_URL: 'https://example.com/hunter2',

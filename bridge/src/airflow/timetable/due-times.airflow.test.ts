@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { AIRFLOW_VERSIONS } from '../../../../demo/src/airflow-env.ts';
 import { HOUR, MINUTE } from '../../support/time.ts';
 import { parseSerializedDag } from '../serialized-dag/parse-serialized-dag.ts';
+import { isEven } from './delta.ts';
 import { dueTimesBetween, firstDueAfter, lastDueAtOrBefore, logicalDateOf } from './due-times.ts';
 import { runInAirflow } from './fixtures/run-in-airflow.ts';
 import { scheduleCases } from './fixtures/schedule-cases.ts';
@@ -23,9 +24,12 @@ const twoInNewYork = (start) => ({
   runCount: 5,
 });
 
-/** Without catch-up, a data interval at a clock change starts where the scheduler's own clock put it. */
-const dependsOnWhenAsked = ({ dataInterval, catchUp, timeZone }, { logicalAt, dueAt }) =>
-  dataInterval && !catchUp && offsetAt(logicalAt - 2 * HOUR, timeZone) !== offsetAt(dueAt + 2 * HOUR, timeZone);
+/** Without catch-up, the first calendar interval and one at a clock change start where the scheduler's clock put them. */
+function dependsOnWhenAsked({ dataInterval, catchUp, timeZone, every }, { logicalAt, dueAt }, index) {
+  if (!dataInterval || catchUp) return false;
+  if (every) return index === 0 && !isEven(every);
+  return offsetAt(logicalAt - 2 * HOUR, timeZone) !== offsetAt(dueAt + 2 * HOUR, timeZone);
+}
 
 describe.each(AIRFLOW_VERSIONS)('due times beside the timetables of Airflow %s', (version) => {
   let cases = [];
@@ -111,7 +115,7 @@ describe.each(AIRFLOW_VERSIONS)('due times beside the timetables of Airflow %s',
   it('agrees on logical dates', () => {
     expectAgreement(({ schedule, runs }) =>
       runs
-        .filter((run) => run.logicalAt && !dependsOnWhenAsked(schedule, run))
+        .filter((run, index) => run.logicalAt && !dependsOnWhenAsked(schedule, run, index))
         .map((run) => [run.dueAt, logicalDateOf(schedule, run.dueAt), run.logicalAt]),
     );
   });

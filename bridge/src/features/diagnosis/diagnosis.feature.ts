@@ -1,13 +1,11 @@
 import type { Services } from '../common/services.ts';
-import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
-import type { ForecastsFeature } from '../forecasts/forecasts.feature.ts';
-import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
+import { createContext, type DiagnosisUses } from './create-context.ts';
+import { createDiagnosis } from './diagnosis.ts';
 
-export function createDiagnosisFeature(
-  _services: Services,
-  _uses: { forecasts: ForecastsFeature; deadlines: DeadlinesFeature; taskErrors: TaskErrorsFeature },
-) {
-  return { routes: [] };
+export function createDiagnosisFeature(services: Services, uses: DiagnosisUses) {
+  const context = createContext(services, uses);
+  const diagnosis = createDiagnosis(context);
+  return { routes: [], ...diagnosis };
 }
 
 export type DiagnosisFeature = ReturnType<typeof createDiagnosisFeature>;

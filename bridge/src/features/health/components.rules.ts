@@ -1,4 +1,5 @@
 import type { ComponentName } from '../../airflow/model.ts';
+import { Scope } from '../../auth/scope.ts';
 import { DAY, formatInstant, type Instant, SECOND } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import type { Component } from './health.schemas.ts';
@@ -8,8 +9,12 @@ const PROCESSES: ComponentName[] = ['scheduler', 'triggerer', 'dag_processor'];
 /** An optional process that has been silent this long, with no work waiting on it, is taken as retired. */
 const RETIRED_AFTER_MS = DAY;
 
-function isNeeded({ snapshot, sync }: Services, name: ComponentName): boolean {
-  if (name === 'triggerer') return [...snapshot.activeTasks.values()].some((task) => task.state === 'deferred');
+export const hasDeferredTasks = ({ snapshot }: Services): boolean =>
+  [...snapshot.activeTasks.values()].some((task) => task.state === 'deferred');
+
+function isNeeded(services: Services, name: ComponentName): boolean {
+  const { snapshot, sync } = services;
+  if (name === 'triggerer') return hasDeferredTasks(services);
   if (name === 'dag_processor') return sync.progress.airflowMajor === 3 && snapshot.heartbeats.has(name);
   return true;
 }
@@ -28,8 +33,7 @@ function judgeProcess(services: Services, name: ComponentName, readAt: Instant):
   return { status: 'unhealthy', detail: heartbeat.isRunning ? 'Its heartbeat has stopped' : 'It has shut down' };
 }
 
-/** The installation's own parts. They belong to no team, so this takes no scope. */
-export function getComponents(services: Services, now: Instant): Component[] {
+export function judgeByHeartbeat(services: Services, now: Instant): Component[] {
   const { syncedAt, isStale, problem } = services.sync.freshness(now);
   const isStarting = syncedAt === null && !services.sync.hasFailed;
   const database: Component = {
@@ -48,4 +52,13 @@ export function getComponents(services: Services, now: Instant): Component[] {
     }),
   );
   return [database, ...processes];
+}
+
+/** The installation's own parts, by heartbeat and by progress. They belong to no team, so this takes no scope. */
+export function getComponents(services: Services, now: Instant): Component[] {
+  return judgeByHeartbeat(services, now).map((component) => {
+    const stall =
+      component.status === 'healthy' && services.findings.find(Scope.all, `component_stalled ${component.name}`);
+    return stall ? { ...component, status: 'unhealthy', detail: String(stall.facts?.detail) } : component;
+  });
 }

@@ -1,7 +1,50 @@
+import { type RunKey, runKeyOf } from '../../airflow/model.ts';
+import type { Scope } from '../../auth/scope.ts';
+import { DAY, HOUR, type Instant } from '../../support/time.ts';
+import { createAirflowRest } from '../common/airflow-rest.ts';
 import type { Services } from '../common/services.ts';
+import { ErrorLookups, type FailedAttempt } from './error-lookups.ts';
+import { explainRuns } from './explain-runs.queries.ts';
+import { createClassifier } from './failure-classes.rules.ts';
+import type { RunExplanation } from './run-explanation.ts';
+import { createTaskErrorRoutes } from './task-errors.routes.ts';
+import { findRunsReportedSince, pruneTaskErrors } from './task-errors.store.ts';
 
-export function createTaskErrorsFeature(_services: Services) {
-  return { routes: [] };
+export interface ExplainOptions {
+  /** Also looks in the logs, in the background, for errors that are not known. A later call then has them. */
+  lookUp?: boolean;
+}
+
+export function createTaskErrorsFeature(services: Services) {
+  const { config, store, sync, findings } = services;
+  const classifier = createClassifier(config.taskErrors.failures);
+  const lookups = new ErrorLookups(services, createAirflowRest(services));
+
+  let prunedAt = -Infinity;
+  findings.onEvaluated('old task errors', async ({ now }) => {
+    if (!sync.isLeader || now - prunedAt < HOUR) return;
+    prunedAt = now;
+    await pruneTaskErrors(store, now - config.taskErrors.retentionDays * DAY);
+  });
+
+  /** By `runKeyOf`. Runs that are out of scope or not stored are left out. */
+  function explainMany(scope: Scope, keys: RunKey[], { lookUp }: ExplainOptions = {}) {
+    const onUnexplained = lookUp ? (task: FailedAttempt) => lookups.request(task) : undefined;
+    const allowed = scope.filter(keys).filter((key) => !runKeyOf(key).includes('\0'));
+    return explainRuns({ services, classifier, onUnexplained }, allowed);
+  }
+
+  return {
+    routes: createTaskErrorRoutes(services),
+    stop: () => lookups.stop(),
+    classifier,
+    explainRuns: explainMany,
+    explainRun: async (scope: Scope, key: RunKey, options?: ExplainOptions): Promise<RunExplanation | undefined> =>
+      (await explainMany(scope, [key], options)).get(runKeyOf(key)),
+    runsReportedSince: (since: Instant) => findRunsReportedSince(store, since),
+    /** Resolves once no look-up is under way. */
+    settled: () => lookups.settled(),
+  };
 }
 
 export type TaskErrorsFeature = ReturnType<typeof createTaskErrorsFeature>;

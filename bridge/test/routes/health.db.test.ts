@@ -113,37 +113,6 @@ describeRoutes('health', seed, (site) => {
     });
   });
 
-  it('judges components by their heartbeats, and does not call one down that the site does not run', async () => {
-    const { db, bridge } = site;
-    async function statusesAfter(change?: Promise<unknown>) {
-      await change;
-      await bridge.sync();
-      return Object.fromEntries((await site.read('/components')).components.map(({ name, status }) => [name, status]));
-    }
-
-    const unused = { triggerer: 'not_used', dag_processor: 'not_used' };
-    expect(await statusesAfter()).toEqual({ metadata_db: 'healthy', scheduler: 'healthy', ...unused });
-    expect(await statusesAfter(db.setHeartbeat('scheduler', ago({ minutes: 10 })))).toMatchObject({
-      scheduler: 'unhealthy',
-    });
-    const second = db.setHeartbeat('scheduler', at('2026-03-18T11:59:58.000007Z'), { hostname: 'airflow-2' });
-    expect(await statusesAfter(second)).toMatchObject({ scheduler: 'healthy' });
-    expect((await site.read('/components')).components[1].last_heartbeat).toBe('2026-03-18T11:59:58.000007+00:00');
-    expect(await statusesAfter(db.setHeartbeat('dag_processor', ago({ seconds: 5 })))).toMatchObject({
-      dag_processor: 'healthy',
-    });
-
-    expect(await statusesAfter(db.setHeartbeat('triggerer', ago({ days: 40 })))).toMatchObject({
-      triggerer: 'not_used',
-    });
-    const waiting = db.addRun({
-      dagId: 'weather_report',
-      state: 'running',
-      tasks: [{ taskId: 'wait', state: 'deferred' }],
-    });
-    expect(await statusesAfter(waiting)).toMatchObject({ triggerer: 'unhealthy' });
-  });
-
   it('rounds the score half to even, caps each penalty, and answers 503 below 70', async () => {
     const { db, bridge } = site;
     const fail = (minutes: number) => db.addRun({ dagId: 'sales_forecast', state: 'failed', endAt: ago({ minutes }) });

@@ -1,0 +1,30 @@
+import { createHmac } from 'node:crypto';
+import { expect } from '@playwright/test';
+import { SignJWT } from 'jose';
+import type { Site } from '../../demo/src/site.ts';
+import { ALL_DAGS } from './users.ts';
+import { MENU, type Visitor } from './visitor.ts';
+
+/** Opens the seven pages from Airflow's menu. None may log an error or name a DAG that is not the visitor's. */
+export async function tourTheMenu(visitor: Visitor, ownDags: string[]): Promise<void> {
+  await visitor.open('dag-health');
+  const othersDags = ALL_DAGS.filter((dagId) => !ownDags.includes(dagId));
+  for (const label of MENU) {
+    await visitor.chooseFromMenu(label);
+    for (const dagId of othersDags) await expect(visitor.app.getByText(dagId)).toHaveCount(0);
+  }
+  for (const dagId of ownDags) await expect(visitor.app.getByText(dagId).first()).toBeAttached();
+  await expect(await visitor.openMenu()).toHaveText(MENU);
+  expect(visitor.problems).toEqual([]);
+}
+
+/** The header that the shim would send for the demo's admin, signed with this Airflow's real secret. */
+export async function adminIdentity(site: Site): Promise<Record<string, string>> {
+  const secret = site.env.AIRFLOW__API__SECRET_KEY ?? site.env.AIRFLOW__WEBSERVER__SECRET_KEY ?? '';
+  const token = await new SignJWT({ sub: 'admin', uid: 1, iss: 'airflow-watcher-shim', aud: 'airflow-watcher-bridge' })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setIssuedAt()
+    .setExpirationTime('60s')
+    .sign(createHmac('sha256', secret).update('airflow-watcher identity v1').digest());
+  return { 'X-Watcher-Identity': token };
+}

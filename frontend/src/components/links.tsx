@@ -8,6 +8,8 @@ import { UNKNOWN } from '../support/format.ts';
 import { usePlace } from '../support/use-filters.ts';
 
 const MIDDLE_BUTTON = 1;
+/** Airflow ends the ids it makes with this, which tells no run from another. */
+const UTC_SUFFIX = /(\.\d+)?\+00:00$/;
 
 /** A link that also works from inside Airflow 3's frame. `reload` is for an address that Airflow's router does not know. */
 export function HostLink({ href, reload, ...rest }: ComponentProps<'a'> & { href: string; reload?: boolean }) {
@@ -47,7 +49,7 @@ export function RunLink({ run, children, ...rest }: { run: AirflowTarget } & Omi
       title={run.run_id}
       {...rest}
     >
-      {children ?? run.run_id}
+      {children ?? run.run_id.replace(UTC_SUFFIX, '')}
     </HostLink>
   );
 }

@@ -28,7 +28,7 @@ export function RunStrip({ dagId, runs }: { dagId: string; runs: Run[] }) {
             aria-label={label}
             tabIndex={tabIndex}
           >
-            <span className="run-bar" style={{ ...toneStyle(lookOf(run.state)[0]), height }} />
+            <span className="run-bar" data-state={run.state} style={{ ...toneStyle(lookOf(run.state)[0]), height }} />
           </RunLink>
         );
       })}

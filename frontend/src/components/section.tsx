@@ -8,7 +8,7 @@ export interface SectionProps {
   count?: number;
   actions?: ReactNode;
   /** Its share of a `.columns` row. */
-  width?: 'full' | 'wide' | 'narrow';
+  width?: 'wide' | 'narrow';
 }
 
 export function Section({ title, hint, count, actions, width, children }: SectionProps & { children: ReactNode }) {

@@ -47,7 +47,7 @@ const LOOKS: Record<string, Look> = {
   unhealthy: ['red', X],
   paused: ['gray', Pause],
   dataset: ['brand', Database],
-  not_used: ['gray', Slash],
+  not_used: ['gray', CircleDashed],
   stale: ['amber', Clock],
   never_run: ['gray', CircleDashed],
   good: ['green', Check],

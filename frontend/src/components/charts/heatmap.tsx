@@ -18,7 +18,7 @@ export function Heatmap({ noun, times, rows }: HeatmapProps) {
   const max = Math.max(1, ...rows.flatMap((row) => row.counts));
   const shadeOf = (count: number) => `color-mix(in srgb, var(--red) ${25 + (75 * count) / max}%, var(--red-wash))`;
   const columns = { gridTemplateColumns: `repeat(${times.length}, minmax(0, 1fr))` };
-  const labelEvery = Math.ceil(times.length / AXIS_LABELS);
+  const labelEvery = Math.max(1, Math.round(times.length / AXIS_LABELS));
   const axisStyle = axisStyleFor(times);
   return (
     <figure className="heatmap padded">
@@ -43,7 +43,8 @@ export function Heatmap({ noun, times, rows }: HeatmapProps) {
       <div className="heatmap-axis" style={columns} aria-hidden>
         {times.map(
           (time, index) =>
-            index % labelEvery === 0 && (
+            index % labelEvery === 0 &&
+            index + labelEvery / 2 <= times.length && (
               <span
                 key={time}
                 style={{ gridColumn: `${index + 1} / span ${Math.min(labelEvery, times.length - index)}` }}

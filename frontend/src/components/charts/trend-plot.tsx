@@ -31,7 +31,7 @@ export default function TrendPlot<Point>({
       data={rows}
       aria-label={label}
       style={{ position: 'absolute', inset: 0 }}
-      margin={{ top: 8, right: 8, bottom: 0, left: 0 }}
+      margin={{ top: 8, right: 18, bottom: 0, left: 0 }}
       barCategoryGap="18%"
     >
       <CartesianGrid vertical={false} stroke="var(--line)" />
@@ -39,7 +39,8 @@ export default function TrendPlot<Point>({
         {...AXIS}
         dataKey="time"
         height={24}
-        minTickGap={36}
+        minTickGap={24}
+        interval="equidistantPreserveStart"
         tickFormatter={(at: string) => formatTime(at, axisStyle)}
       />
       <YAxis {...AXIS} width="auto" allowDecimals={kind === 'lines'} tickFormatter={(value: number) => format(value)} />

@@ -5,6 +5,7 @@ export const NODE_HEIGHT = 48;
 const GAP = 40;
 const CHARACTER_WIDTH = 7.2;
 const NODE_PADDING = 58;
+const MIN_LABEL_LENGTH = 14;
 export const MAX_LABEL_LENGTH = 32;
 /** Separate parts of a graph are packed in rows, to about this width for each unit of height. */
 const ASPECT_RATIO = 3;
@@ -30,13 +31,10 @@ export interface Layout {
 
 export const edgeKey = ({ from, to }: Shape['edges'][number]) => JSON.stringify([from, to]);
 
-function layOutPart({ nodes, edges }: Shape): Layout {
+function layOutPart({ nodes, edges }: Shape, nodeWidth: number): Layout {
   const graph = new graphlib.Graph();
-  graph.setGraph({ rankdir: 'LR', nodesep: 20, ranksep: 88 });
-  for (const { id, label } of nodes) {
-    const characters = Math.min(MAX_LABEL_LENGTH, Math.max(14, label.length));
-    graph.setNode(id, { width: characters * CHARACTER_WIDTH + NODE_PADDING, height: NODE_HEIGHT });
-  }
+  graph.setGraph({ rankdir: 'LR', nodesep: 20, ranksep: 104 });
+  for (const { id } of nodes) graph.setNode(id, { width: nodeWidth, height: NODE_HEIGHT });
   for (const { from, to } of edges) graph.setEdge(from, to, {});
   layout(graph);
   return {
@@ -61,7 +59,13 @@ function partsOf({ nodes, edges }: Shape): Shape[] {
 export function layOut(shape: Shape): Layout {
   const known = new Set(shape.nodes.map((node) => node.id));
   const edges = shape.edges.filter(({ from, to }) => known.has(from) && known.has(to));
-  const parts = partsOf({ nodes: shape.nodes, edges }).map(layOutPart);
+  // One width for all, so that the columns of separate parts line up.
+  const characters = Math.min(
+    MAX_LABEL_LENGTH,
+    Math.max(MIN_LABEL_LENGTH, ...shape.nodes.map((node) => node.label.length)),
+  );
+  const nodeWidth = characters * CHARACTER_WIDTH + NODE_PADDING;
+  const parts = partsOf({ nodes: shape.nodes, edges }).map((part) => layOutPart(part, nodeWidth));
   const area = parts.reduce((sum, part) => sum + (part.width + GAP) * (part.height + GAP), 0);
   const rowWidth = Math.max(Math.sqrt(area * ASPECT_RATIO), ...parts.map((part) => part.width));
   const whole: Layout = { width: 0, height: 0, nodes: new Map(), edges: new Map() };

@@ -88,7 +88,7 @@ export function failedTasksColumn(shown: number): Column<Failure, 'failed_task_c
     header: 'Failed tasks',
     sort: 'failed_task_count',
     cell: ({ failed_tasks: tasks, failed_task_count: count }) => (
-      <span className="row">
+      <span className="row wraps">
         <Badge tone={count > 0 ? 'red' : 'gray'}>{count}</Badge>
         {tasks.slice(0, shown).map((task) => (
           <TaskLink key={`${task.task_id} ${task.map_index}`} task={task} />

@@ -24,7 +24,7 @@ export function ImportErrors({ empty }: { empty?: EmptyProps }) {
     <ApiTable
       id="imports"
       title="Import errors"
-      hint="The DAGs in these files are not being scheduled"
+      hint="A DAG is not scheduled while its file fails to import"
       path="/dags/import-errors"
       query={useFilters().scope}
       rows={(data) => data.errors}

@@ -74,7 +74,7 @@ export default function DashboardPage() {
           query={query}
           rows={(data) => data.sla_misses}
           empty={noMisses(sla.data)}
-          columns={[dagColumn, taskColumn, timeColumn('Missed', 'timestamp', { relative: true })]}
+          columns={[dagColumn, taskColumn, runDateColumn, timeColumn('Missed', 'timestamp', { relative: true })]}
         />
         <DagsByMisses result={sla} limit={TOP} />
       </div>

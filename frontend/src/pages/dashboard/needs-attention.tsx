@@ -11,6 +11,7 @@ import { COMPONENT_NAMES } from '../common/component-names.ts';
 interface Problem {
   severity: 'critical' | 'warning';
   text: string;
+  names?: string;
   to: string;
 }
 
@@ -20,8 +21,18 @@ function counted(
   count: number | undefined,
   one: string,
   many: string,
+  first?: string,
 ): Problem[] {
-  return count ? [{ severity, to, text: plural(count, one, many) }] : [];
+  return count
+    ? [
+        {
+          severity,
+          to,
+          text: plural(count, one, many),
+          names: first && (count > 1 ? `${first} and ${count - 1} more` : first),
+        },
+      ]
+    : [];
 }
 
 /** What is wrong right now, worst first. */
@@ -40,10 +51,24 @@ export function NeedsAttention() {
     ...down.map(
       ({ name }): Problem => ({ severity: 'critical', to: '/health', text: `${COMPONENT_NAMES[name]} is down` }),
     ),
-    ...counted('critical', '/health', failing.data?.total_count, 'DAG is failing', 'DAGs are failing'),
+    ...counted(
+      'critical',
+      '/health',
+      failing.data?.total_count,
+      'DAG is failing',
+      'DAGs are failing',
+      failing.data?.dags[0]?.dag_id,
+    ),
     ...counted('critical', '/dag-health', overview.data?.import_errors, 'file does not import', 'files do not import'),
     ...counted('critical', '/tasks', overview.data?.zombie_count, 'zombie task', 'zombie tasks'),
-    ...counted('warning', '/scheduling', stale.data?.total_count, 'DAG is overdue', 'DAGs are overdue'),
+    ...counted(
+      'warning',
+      '/scheduling',
+      stale.data?.total_count,
+      'DAG is overdue',
+      'DAGs are overdue',
+      stale.data?.stale_dags[0]?.dag_id,
+    ),
     ...counted(
       'warning',
       '/tasks',
@@ -51,7 +76,14 @@ export function NeedsAttention() {
       'task is running long',
       'tasks are running long',
     ),
-    ...counted('warning', '/scheduling', fullPools?.length, 'pool is full', 'pools are full'),
+    ...counted(
+      'warning',
+      '/scheduling',
+      fullPools?.length,
+      'pool is full',
+      'pools are full',
+      fullPools?.[0]?.pool_name,
+    ),
   ];
   const error = [components, overview, failing, stale, pools].find((result) => result.error)?.error;
 
@@ -64,13 +96,15 @@ export function NeedsAttention() {
   }
   return (
     <ul className="attention" aria-label="Needs attention">
-      {problems.map(({ severity, text, to }) => {
+      {problems.map(({ severity, text, names, to }) => {
         const [tone, Icon] = lookOf(severity);
         return (
           <li key={text} style={toneStyle(tone)}>
             <Link to={place(to)}>
               <Icon />
-              <span>{text}</span>
+              <span>
+                <strong>{text}</strong> {names}
+              </span>
               <ChevronRight />
             </Link>
           </li>

@@ -21,6 +21,7 @@ export function QueuedTasks() {
       path="/scheduling/queue"
       query={useFilters().scope}
       rows={(queue) => queue.queued_tasks}
+      empty={{ kind: 'healthy', title: 'No task is waiting for a worker' }}
       columns={[
         dagColumn,
         unstartedTaskColumn,

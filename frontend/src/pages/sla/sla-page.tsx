@@ -47,7 +47,11 @@ export default function SlaPage() {
         <StatCard label="Emails sent" icon={Mail} result={stats} value={(data) => data.emails_sent} hint={ofMisses} />
       </StatCards>
       <div className="columns">
-        <Section title="Misses over time" hint={trend.data && `Per ${formatMinutes(trend.data.bucket_minutes)}`}>
+        <Section
+          title="Misses over time"
+          width="wide"
+          hint={trend.data && `Per ${formatMinutes(trend.data.bucket_minutes)}`}
+        >
           <QueryView result={trend} height={CHART_HEIGHT}>
             {({ buckets }) =>
               buckets.some((bucket) => bucket.misses > 0) ? (
@@ -64,28 +68,30 @@ export default function SlaPage() {
             }
           </QueryView>
         </Section>
-        <DagsByMisses result={stats} limit={10} />
-        <Section title="Tasks with most SLA misses" width="narrow">
-          <QueryView result={stats}>
-            {(data) => (
-              <Ranking
-                tone="amber"
-                empty={empty}
-                items={data.top_tasks_with_misses.map((task) => ({
-                  key: `${task.dag_id} ${task.task_id}`,
-                  label: (
-                    <>
-                      <DagLink dagId={task.dag_id} />
-                      <span className="muted">/</span>
-                      <TaskLink task={task} />
-                    </>
-                  ),
-                  value: task.miss_count,
-                }))}
-              />
-            )}
-          </QueryView>
-        </Section>
+        <div className="stack narrow">
+          <DagsByMisses result={stats} limit={10} />
+          <Section title="Tasks with most SLA misses" width="narrow">
+            <QueryView result={stats}>
+              {(data) => (
+                <Ranking
+                  tone="amber"
+                  empty={empty}
+                  items={data.top_tasks_with_misses.map((task) => ({
+                    key: `${task.dag_id} ${task.task_id}`,
+                    label: (
+                      <>
+                        <DagLink dagId={task.dag_id} />
+                        <span className="muted">/</span>
+                        <TaskLink task={task} />
+                      </>
+                    ),
+                    value: task.miss_count,
+                  }))}
+                />
+              )}
+            </QueryView>
+          </Section>
+        </div>
       </div>
       <ApiTable
         id="misses"

@@ -66,48 +66,46 @@ export default function TasksPage() {
           hint="Last 7 days"
         />
       </StatCards>
-      <div className="columns">
-        <ApiTable
-          {...table}
-          id="zombies"
-          title="Zombie tasks"
-          hint="Marked running for over 2 hours, with no heartbeat or no running DAG run"
-          width={zombies.data?.total_count ? 'full' : undefined}
-          path="/tasks/zombies"
-          rows={(data) => data.zombies}
-          empty={{ kind: 'healthy', title: 'No zombie tasks' }}
-          columns={[
-            dagColumn,
-            taskColumn,
-            runColumn,
-            { header: 'Run state', cell: (task) => <StateBadge state={task.dag_run_state} /> },
-            {
-              header: 'Cause',
-              cell: (task) => <Badge tone="red">{task.is_orphaned ? 'Orphaned' : 'No heartbeat'}</Badge>,
-            },
-            unsorted(timeColumn('Last heartbeat', 'last_heartbeat', { relative: true })),
-            runningColumn,
-          ]}
-        />
-        <ApiTable
-          {...table}
-          id="long"
-          title="Long-running tasks"
-          hint="Running for over an hour"
-          width={longRunning.data?.total_count ? 'full' : undefined}
-          path="/tasks/long-running"
-          rows={(data) => data.tasks}
-          empty={{ kind: 'healthy', title: 'No long-running tasks' }}
-          columns={[
-            dagColumn,
-            taskColumn,
-            runColumn,
-            operatorColumn,
-            { header: 'Severity', cell: (task) => <StateBadge state={task.severity} /> },
-            runningColumn,
-          ]}
-        />
-      </div>
+
+      <ApiTable
+        {...table}
+        id="zombies"
+        title="Zombie tasks"
+        hint="Marked running for over 2 hours, with no heartbeat or no running DAG run"
+        path="/tasks/zombies"
+        rows={(data) => data.zombies}
+        empty={{ kind: 'healthy', title: 'No zombie tasks' }}
+        columns={[
+          dagColumn,
+          taskColumn,
+          runColumn,
+          { header: 'Run state', cell: (task) => <StateBadge state={task.dag_run_state} /> },
+          {
+            header: 'Cause',
+            cell: (task) => <Badge tone="red">{task.is_orphaned ? 'Orphaned' : 'No heartbeat'}</Badge>,
+          },
+          unsorted(timeColumn('Last heartbeat', 'last_heartbeat', { relative: true })),
+          runningColumn,
+        ]}
+      />
+      <ApiTable
+        {...table}
+        id="long"
+        title="Long-running tasks"
+        hint="Running for over an hour"
+        path="/tasks/long-running"
+        rows={(data) => data.tasks}
+        empty={{ kind: 'healthy', title: 'No long-running tasks' }}
+        columns={[
+          dagColumn,
+          taskColumn,
+          runColumn,
+          operatorColumn,
+          { header: 'Severity', cell: (task) => <StateBadge state={task.severity} /> },
+          runningColumn,
+        ]}
+      />
+
       <ApiTable
         {...table}
         id="retries"

@@ -44,6 +44,9 @@ export default defineConfig({
   test: {
     environment: 'jsdom',
     setupFiles: 'src/testing/setup.ts',
-    testTimeout: 60_000,
+    // Loading jsdom and the libraries is most of the cost, so the files share one worker.
+    isolate: false,
+    maxWorkers: 1,
+    testTimeout: 300_000,
   },
 });

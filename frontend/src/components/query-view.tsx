@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ApiResult } from '../api/use-api.ts';
+import { useFreshness } from '../api/use-freshness.ts';
 import { Banner } from './banner.tsx';
 import { Button } from './button.tsx';
 
@@ -21,10 +22,13 @@ interface QueryViewProps<Data> {
 /** Loading, error and refreshing, for any read. After a failed refresh the last data stays, under the error. */
 export function QueryView<Data>({ result, height, children }: QueryViewProps<Data>) {
   const { data, error } = result;
+  // When nothing answers, the page's banner says so once, and the sections keep quiet.
+  const isOutage = useFreshness().error !== null;
   return (
     <div className="query-view" aria-busy={result.isChanging}>
       {result.isChanging && <div className="progress" />}
-      {error && (
+      {error && isOutage && data === undefined && <p className="padded muted">Could not load this.</p>}
+      {error && !isOutage && (
         <div className="padded">
           <Banner
             tone={data === undefined ? 'red' : 'amber'}

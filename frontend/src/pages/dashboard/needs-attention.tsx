@@ -1,6 +1,7 @@
 import { ChevronRight } from 'lucide-react';
 import { Link } from 'react-router';
 import { useApi } from '../../api/use-api.ts';
+import { useFreshness } from '../../api/use-freshness.ts';
 import { Banner } from '../../components/banner.tsx';
 import { lookOf } from '../../components/state-badge.tsx';
 import { plural } from '../../support/format.ts';
@@ -39,6 +40,7 @@ function counted(
 export function NeedsAttention() {
   const { scope } = useFilters();
   const place = usePlace();
+  const isOutage = useFreshness().error !== null;
   const components = useApi('/components');
   const overview = useApi('/overview', { query: scope });
   const failing = useApi('/dags', { query: { ...scope, state: 'failed', limit: 1 } });
@@ -88,7 +90,7 @@ export function NeedsAttention() {
   const error = [components, overview, failing, stale, pools].find((result) => result.error)?.error;
 
   if (problems.length === 0) {
-    return error ? (
+    return error && !isOutage ? (
       <Banner tone="amber" title="Could not check what needs attention.">
         {error.message}
       </Banner>

@@ -1,0 +1,31 @@
+import { ExternalLink } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { HostLink } from '../../components/links.tsx';
+import { type AirflowTarget, airflowUrl } from '../../host/airflow-urls.ts';
+import { useHost } from '../../host/host.ts';
+
+export function PageTitle({
+  target,
+  badge,
+  children,
+}: {
+  target: AirflowTarget;
+  badge?: ReactNode;
+  children?: ReactNode;
+}) {
+  return (
+    <header className="page-header subject">
+      <div>
+        <div className="row">
+          <h1>{target.run_id ?? target.dag_id}</h1>
+          {badge}
+        </div>
+        <div className="row muted">{children}</div>
+      </div>
+      <HostLink className="button" href={airflowUrl(useHost(), target)}>
+        Open in Airflow
+        <ExternalLink />
+      </HostLink>
+    </header>
+  );
+}

@@ -1,11 +1,16 @@
+import { setFlagsFromString } from 'node:v8';
 import { ConfigError, loadConfig } from '../config/load-config.ts';
 import { ListenError } from '../http/listen.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Mode } from './access-plan.ts';
 
+/** On a large host V8 lets the heap grow to four times what is live before it collects; a sidecar should not. */
+const HEAP_GROWTH_PERCENT = 30;
+
 /** Serves until SIGTERM or SIGINT, then finishes what it has started. A second signal ends it at once. */
 export async function runBridge(mode: Mode): Promise<void> {
   const signalled = nextSignal();
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   try {
     const config = loadConfig({ env: process.env, cwd: process.cwd() });
     // Loaded late, so that the other commands and a mistake in the settings answer quickly.

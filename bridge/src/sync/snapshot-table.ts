@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { dequal } from 'dequal/lite';
 
 /** One kind of current record, in memory. A value is replaced, never changed, so its identity tells whether it moved. */
 export class SnapshotTable<T> {
@@ -32,7 +32,7 @@ export class SnapshotTable<T> {
   }
 
   set(key: string, value: T): void {
-    if (isDeepStrictEqual(this.entries.get(key), value)) return;
+    if (dequal(this.entries.get(key), value)) return;
     this.entries.set(key, value);
     this.touch(key);
   }

@@ -20,7 +20,8 @@ interface DagRow {
 
 const fileKey = (bundle: string | null | undefined, file: string): string => (bundle ? `${bundle}:${file}` : file);
 
-export async function readDags({ database, schema }: Airflow): Promise<Omit<Dag, 'tags'>[]> {
+/** Their tags are left empty: see `readTags`. */
+export async function readDags({ database, schema }: Airflow): Promise<Dag[]> {
   const query = database
     .from('dag')
     .select('dag_id', 'is_paused', 'owners', 'next_dagrun_create_after', 'max_active_runs', 'max_active_tasks')
@@ -39,6 +40,7 @@ export async function readDags({ database, schema }: Airflow): Promise<Omit<Dag,
       .split(',')
       .map((owner) => owner.trim())
       .filter(Boolean),
+    tags: [],
     file: row.file === null ? null : fileKey(row.bundle_name, row.file),
     schedule: describeStoredSchedule(row.schedule, schema.major),
     nextRunDueAt: database.toInstant(row.next_dagrun_create_after),

@@ -5,12 +5,16 @@ import type { Scope } from '../../auth/scope.ts';
 import { compareText } from '../../support/collections.ts';
 import { round } from '../../support/numbers.ts';
 import { formatInstant, HOUR, type Instant } from '../../support/time.ts';
+import type { RunBrief } from '../../sync/latest-runs.ts';
 import type { Services } from '../common/services.ts';
 import type { StaleDag } from './scheduling.schemas.ts';
 
-function hasBeenDueSince(dag: Dag, schedule: Schedule | undefined, lastStartAt: Instant | null, now: Instant): boolean {
+function hasBeenDueSince(dag: Dag, schedule: Schedule | undefined, last: RunBrief | undefined, now: Instant): boolean {
+  // An interval counts from when the last run was due, however late that one started.
+  const isOnInterval = schedule?.kind === 'interval' && last?.runType === 'scheduled';
+  const after = isOnInterval ? last.dueAt : (last?.startAt ?? null);
   // Airflow's own next-run time is all there is for a custom timetable, or a DAG that cannot be read.
-  const dueAt = schedule && hasTimeSchedule(schedule) ? firstDueAfter(schedule, lastStartAt, now) : dag.nextRunDueAt;
+  const dueAt = schedule && hasTimeSchedule(schedule) ? firstDueAfter(schedule, after, now) : dag.nextRunDueAt;
   return dueAt !== null && dueAt <= now;
 }
 
@@ -29,7 +33,7 @@ export function findStaleDags(
     const lastStartAt = last?.startAt ?? null;
     // Until the first import is done, a DAG without runs may just not have been reached.
     if (lastStartAt === null ? !isComplete : now - lastStartAt <= expectedHours * HOUR) continue;
-    if (!hasBeenDueSince(dag, snapshot.parsedDags.get(dag.dagId)?.structure?.schedule, lastStartAt, now)) continue;
+    if (!hasBeenDueSince(dag, snapshot.parsedDags.get(dag.dagId)?.structure?.schedule, last, now)) continue;
     stale.push({
       dag_id: dag.dagId,
       last_run: formatInstant(lastStartAt),

@@ -19,11 +19,8 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
         const added = dags.map((dag) => dag.dagId).filter((dagId) => !snapshot.dags.has(dagId));
         const tags =
           added.length === 0 ? undefined : await readTags(airflow, added.length > MAX_NAMED_DAGS ? undefined : added);
-        const tagged = dags.map((dag) => ({
-          ...dag,
-          tags: tags?.get(dag.dagId) ?? snapshot.dags.get(dag.dagId)?.tags ?? [],
-        }));
-        snapshot.dags.replaceAll(keyedBy(tagged, (dag) => dag.dagId));
+        for (const dag of dags) dag.tags = tags?.get(dag.dagId) ?? snapshot.dags.get(dag.dagId)?.tags ?? [];
+        snapshot.dags.replaceAll(keyedBy(dags, (dag) => dag.dagId));
       },
     },
     {

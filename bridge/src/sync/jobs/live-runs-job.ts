@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { dequal } from 'dequal/lite';
 import { type ActiveTask, type Run, type RunKey, runKeyOf, taskKeyOf } from '../../airflow/model.ts';
 import { readUnfinishedRuns } from '../../airflow/readers/runs.ts';
 import { readActiveTasks } from '../../airflow/readers/tasks.ts';
@@ -49,7 +49,7 @@ export function createLiveRunsJob(context: SyncContext): SyncJob {
       const changed: Run[] = [];
       const idle: Run[] = [];
       for (const [key, run] of runs) {
-        (moved.has(key) || !isDeepStrictEqual(unfinishedRuns.get(key)?.run, run) ? changed : idle).push(run);
+        (moved.has(key) || !dequal(unfinishedRuns.get(key)?.run, run) ? changed : idle).push(run);
       }
       const toRead = [...changed, ...takeTurns(idle)];
       await recordRuns(context, airflow, toRead);

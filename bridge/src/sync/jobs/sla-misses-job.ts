@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { dequal } from 'dequal/lite';
 import type { SlaMiss } from '../../airflow/model.ts';
 import { countRowsScannedForMisses, readSlaMisses } from '../../airflow/readers/sla-misses.ts';
 import type { SlaMissRow } from '../../store/history-rows.ts';
@@ -55,7 +55,7 @@ export function createSlaMissesJob(context: SyncContext): SyncJob {
       const wasCleaned = vanished.length > 0 ? await loadCleanUpTest(context, airflow) : undefined;
       const deleted = vanished.filter((row) => !wasCleaned?.(row.logical_at)).map((row) => row.id);
       const readCount = theirs.size;
-      for (const row of ours) if (isDeepStrictEqual(theirs.get(row.id), { ...row })) theirs.delete(row.id);
+      for (const row of ours) if (dequal(theirs.get(row.id), row)) theirs.delete(row.id);
 
       if (theirs.size > 0 || deleted.length > 0) {
         await history.commit(async (trx) => {

@@ -43,14 +43,11 @@ describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
   });
 
   if (options.version === '3') {
-    test("a group's roles count for its members", async () => {
-      const [member, outsider] = [await db.addUser('member'), await db.addUser('outsider')];
+    test("a group's roles grant nothing, as in Airflow", async () => {
+      const member = await db.addUser('member', { read: ['sales_orders'] });
       await db.setRole('forecasters', { read: ['sales_forecast'] });
       await db.setGroup('team', { roles: ['forecasters'], users: [member] });
-      expect([(await permissionsOf(member)).read, (await permissionsOf(outsider)).read]).toEqual([
-        ['sales_forecast'],
-        [],
-      ]);
+      expect((await permissionsOf(member)).read).toEqual(['sales_orders']);
     });
   }
 

@@ -1,4 +1,4 @@
-import { type AirflowDatabase, AirflowDatabaseError } from './database.ts';
+import type { AirflowDatabase } from './database.ts';
 
 /** What a set of roles allows. `all` means the `DAGs` resource, which also covers DAGs that are added later. */
 export interface RolePermissions {
@@ -20,11 +20,12 @@ const DAG_RUN_PREFIX = 'DAG Run:';
 
 /** Reads the tables of Airflow's FAB auth manager. */
 export class PermissionReader {
-  private hasGroups?: boolean;
-
   constructor(private readonly database: AirflowDatabase) {}
 
-  /** A user's own roles and those of their groups, in order; null for a user who was deactivated or deleted. */
+  /**
+   * A user's roles, in order; null for a user who was deactivated or deleted. The roles of their groups are left out,
+   * because Airflow stores those but grants nothing by them.
+   */
   async roleIdsOf(userId: number): Promise<number[] | null> {
     const { database } = this;
     const own = await database.read<{ active: unknown; role_id: number | null }>(
@@ -36,7 +37,7 @@ export class PermissionReader {
     );
     // As in Airflow, a null counts as inactive.
     if (!own[0]?.active) return null;
-    const roleIds = [...own, ...(await this.groupRolesOf(userId))].flatMap((row) => row.role_id ?? []);
+    const roleIds = own.flatMap((row) => row.role_id ?? []);
     return [...new Set(roleIds)].sort((a, b) => a - b);
   }
 
@@ -81,26 +82,5 @@ export class PermissionReader {
       .join('ab_view_menu as m', 'm.id', 'p.view_menu_id')
       .whereIn('r.role_id', roleIds)
       .select('a.name as action', 'm.name as resource');
-  }
-
-  private async groupRolesOf(userId: number): Promise<{ role_id: number | null }[]> {
-    const { database } = this;
-    if (this.hasGroups === undefined) {
-      const tables = await database.listColumns();
-      this.hasGroups = tables.has('ab_user_group') && tables.has('ab_group_role');
-    }
-    if (!this.hasGroups) return [];
-    try {
-      return await database.read(
-        database
-          .from('ab_user_group as g')
-          .join('ab_group_role as r', 'r.group_id', 'g.group_id')
-          .where('g.user_id', userId)
-          .select('r.role_id'),
-      );
-    } catch (error) {
-      if (error instanceof AirflowDatabaseError && error.fault === 'schema') this.hasGroups = undefined;
-      throw error;
-    }
   }
 }

@@ -4,7 +4,7 @@ const MINUTE_MS = 60_000;
 const FOLDERS = '{src,test}/**';
 
 // The timeouts only catch hangs. A first run installs Airflow and builds its databases inside a hook or a test.
-const slow = { setupFiles: ['test/support/setup.ts'], testTimeout: 5 * MINUTE_MS, hookTimeout: 15 * MINUTE_MS };
+const slow = { setupFiles: ['test/support/setup.ts'], testTimeout: 15 * MINUTE_MS, hookTimeout: 15 * MINUTE_MS };
 
 export default defineConfig({
   root: import.meta.dirname,

@@ -39,7 +39,7 @@ export class FailedRunsDetector implements Detector {
 
   /** Kept across restarts, because clearing a failed run erases its failure before anything has recovered. */
   private get open() {
-    return this.context.snapshot.table<OpenFailure>('open_failure');
+    return this.context.snapshot.bookkeeping<OpenFailure>('open_failure');
   }
 
   /** Of the run behind the DAG's finding. */

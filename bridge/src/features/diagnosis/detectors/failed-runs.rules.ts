@@ -15,7 +15,7 @@ export interface FailureStreak {
   count: number;
 }
 
-/** `task load (bad credentials)`. */
+/** `task load: bad credentials`. */
 function whatFailed({ failedTasks, failureClass }: RunExplanation): string {
   const why = failureClass === 'unknown' ? '' : `: ${failedTasks[0]?.symptom ?? CLASS_TRAITS[failureClass].label}`;
   return `${failedTasks.length === 1 ? 'task' : 'tasks'} ${listed(failedTasks.map((task) => task.label))}${why}`;
@@ -50,14 +50,14 @@ function howItFailed(explanation: RunExplanation): string {
 
 export function runFailed(run: RunBrief, explanation: RunExplanation, streak: FailureStreak): Finding {
   const details = detailsOf(run, explanation);
-  const repeated = streak.count > 1 ? ` (${streak.count} runs in a row)` : '';
+  const repeated = streak.count > 1 ? ` has failed ${streak.count} runs in a row; the last` : '';
   return {
     ...details,
     key: `run_failed ${details.dagId}`,
     kind: 'run_failed',
     severity: 'critical',
     since: streak.since,
-    summary: `${details.dagId} ${howItFailed(explanation)}${repeated}.`,
+    summary: `${details.dagId}${repeated} ${howItFailed(explanation)}.`,
     facts: { ...details.facts, consecutive_failures: streak.count },
   };
 }

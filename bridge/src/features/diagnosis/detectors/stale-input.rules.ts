@@ -69,7 +69,7 @@ export async function readRunsDueBy({ store }: DiagnosisContext, dagId: string, 
 }
 
 /** When the run delivered what the input names; Infinity if it has not. */
-function deliveredAt(run: RunRow, taskId: string | null): Instant {
+export function deliveredAt(run: RunRow, taskId: string | null): Instant {
   const spans = taskId === null ? [] : unpackTaskSpans(run).filter((span) => span.taskId === taskId);
   if (spans.length === 0) return run.state === 'success' ? (run.end_at ?? -Infinity) : Infinity;
   const isDone = spans.every(({ state }) => state === 'success' || state === 'skipped');

@@ -24,7 +24,7 @@ export class VanishedDagsDetector implements Detector {
   detect(now: Instant): Finding[] {
     const { snapshot, sync } = this.services;
     /** True for a DAG last seen present, or when it was first seen missing. */
-    const presence = snapshot.table<true | Instant>('dag_presence');
+    const presence = snapshot.bookkeeping<true | Instant>('dag_presence');
     this.vanished = new Map();
     for (const { dagId, isActive } of snapshot.dags.values()) {
       const before = presence.get(dagId);

@@ -3,7 +3,7 @@ import type { Services } from '../../common/services.ts';
 import type { DiagnosisContext } from '../context.ts';
 
 export function followDatasetQueue({ snapshot, sync }: Services): DiagnosisContext['queuedDatasetsOf'] {
-  const queue = snapshot.table<QueuedDatasets>('dataset_queue');
+  const queue = snapshot.bookkeeping<QueuedDatasets>('dataset_queue');
   const readable = snapshot.table<boolean>('readable');
   sync.addJob({
     name: 'dataset queue',

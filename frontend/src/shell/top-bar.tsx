@@ -41,7 +41,7 @@ export function TopBar() {
   }, [pathname]);
 
   return (
-    <div className="top-bar">
+    <header className="top-bar">
       <nav ref={nav} aria-label="Watcher">
         {PAGES.map(
           ({ path, tab }) =>
@@ -63,6 +63,6 @@ export function TopBar() {
         )}
         <Pulse />
       </div>
-    </div>
+    </header>
   );
 }

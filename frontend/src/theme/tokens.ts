@@ -48,7 +48,7 @@ const DARK: typeof LIGHT = {
   link: '#8fbcff',
   'on-solid': '#101624',
   shadow: '#00000040',
-  scrim: '#00000099',
+  scrim: '#00000066',
 };
 
 /** Airflow 2's dark page is a neutral near-black, not Airflow 3's navy. */

@@ -7,6 +7,8 @@ import { type Graph, reachable } from './graph-model.ts';
 import { type Box, useZoom } from './use-zoom.ts';
 
 const ZOOM_STEP = 1.3;
+/** A graph opens no smaller than this, even if some of it is then out of view. */
+const LEGIBLE_SCALE = 0.65;
 const PAN_KEYS: Record<string, [number, number]> = {
   ArrowLeft: [60, 0],
   ArrowRight: [-60, 0],
@@ -41,7 +43,7 @@ export function GraphCanvas({ label, graph, maxHeight = 480, selected, search, o
   // A poll that only changes states must not move anything.
   const shape = JSON.stringify({
     nodes: graph.nodes.map((node) => ({ id: node.id, label: node.label })),
-    edges: graph.edges.map(({ from, to }) => ({ from, to })),
+    edges: graph.edges,
   });
   const layout = useMemo(() => layOut(JSON.parse(shape)), [shape]);
 
@@ -55,7 +57,7 @@ export function GraphCanvas({ label, graph, maxHeight = 480, selected, search, o
   const show = (ids: string[]) => controls.fit(boxAround(layout, ids));
   const failed = graph.nodes.filter((node) => node.state === 'failed').map((node) => node.id);
 
-  const showMatches = useEffectEvent(() => show(matches));
+  const showMatches = useEffectEvent(() => controls.fit(boxAround(layout, matches), LEGIBLE_SCALE));
   // biome-ignore lint/correctness/useExhaustiveDependencies: a new layout or search is the reason to move the view
   useEffect(() => void showMatches(), [layout, needle]);
 

@@ -3,6 +3,7 @@ import { reachable } from './graph-model.ts';
 
 export const NODE_HEIGHT = 48;
 const GAP = 40;
+const LABELLED_GAP = 104;
 const CHARACTER_WIDTH = 7.2;
 const NODE_PADDING = 58;
 const MIN_LABEL_LENGTH = 14;
@@ -18,7 +19,7 @@ interface Point {
 /** All that a layout depends on. */
 export interface Shape {
   nodes: { id: string; label: string }[];
-  edges: { from: string; to: string }[];
+  edges: { from: string; to: string; label?: string }[];
 }
 
 export interface Layout {
@@ -31,9 +32,9 @@ export interface Layout {
 
 export const edgeKey = ({ from, to }: Shape['edges'][number]) => JSON.stringify([from, to]);
 
-function layOutPart({ nodes, edges }: Shape, nodeWidth: number): Layout {
+function layOutPart({ nodes, edges }: Shape, nodeWidth: number, ranksep: number): Layout {
   const graph = new graphlib.Graph();
-  graph.setGraph({ rankdir: 'LR', nodesep: 20, ranksep: 104 });
+  graph.setGraph({ rankdir: 'LR', nodesep: 20, ranksep });
   for (const { id } of nodes) graph.setNode(id, { width: nodeWidth, height: NODE_HEIGHT });
   for (const { from, to } of edges) graph.setEdge(from, to, {});
   layout(graph);
@@ -65,7 +66,8 @@ export function layOut(shape: Shape): Layout {
     Math.max(MIN_LABEL_LENGTH, ...shape.nodes.map((node) => node.label.length)),
   );
   const nodeWidth = characters * CHARACTER_WIDTH + NODE_PADDING;
-  const parts = partsOf({ nodes: shape.nodes, edges }).map((part) => layOutPart(part, nodeWidth));
+  const ranksep = edges.some((edge) => edge.label) ? LABELLED_GAP : GAP;
+  const parts = partsOf({ nodes: shape.nodes, edges }).map((part) => layOutPart(part, nodeWidth, ranksep));
   const area = parts.reduce((sum, part) => sum + (part.width + GAP) * (part.height + GAP), 0);
   const rowWidth = Math.max(Math.sqrt(area * ASPECT_RATIO), ...parts.map((part) => part.width));
   const whole: Layout = { width: 0, height: 0, nodes: new Map(), edges: new Map() };

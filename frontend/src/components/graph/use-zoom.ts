@@ -35,15 +35,18 @@ export function useZoom() {
       behaviour,
       scaleBy: (factor: number) => svg.current && behaviour.scaleBy(select(svg.current), factor),
       panBy: (x: number, y: number) => svg.current && behaviour.translateBy(select(svg.current), x, y),
-      fit(box: Box) {
+      /** Centres the box, or shows its top left corner if it would take less than `minScale` to hold it. */
+      fit(box: Box, minScale = 0) {
         const { width, height } = size();
         if (!svg.current || width <= 2 * MARGIN) return;
-        const scale = Math.min(MAX_FIT_SCALE, (width - 2 * MARGIN) / box.width, (height - 2 * MARGIN) / box.height);
-        const centred = zoomIdentity
-          .translate(width / 2, height / 2)
-          .scale(scale)
-          .translate(-box.x - box.width / 2, -box.y - box.height / 2);
-        behaviour.transform(select(svg.current), centred);
+        const scale = Math.max(
+          minScale,
+          Math.min(MAX_FIT_SCALE, (width - 2 * MARGIN) / box.width, (height - 2 * MARGIN) / box.height),
+        );
+        const left = Math.max(MARGIN, (width - box.width * scale) / 2);
+        const top = Math.max(MARGIN, (height - box.height * scale) / 2);
+        const view = zoomIdentity.translate(left, top).scale(scale).translate(-box.x, -box.y);
+        behaviour.transform(select(svg.current), view);
       },
       isInView(element: Element) {
         const [inner, outer] = [element.getBoundingClientRect(), size()];

@@ -46,7 +46,7 @@ def create_blueprint(settings: Settings) -> Blueprint:
             headers={name.lower(): value for name, value in request.headers.items()},
             base_path=request.script_root,
             client_address=request.remote_addr,
-            body=request.stream.read(MAX_BODY_BYTES + 1) if caller else b"",
+            body=_body() if caller else b"",
         )
         return _response(shim.answer(route, incoming, caller))
 
@@ -94,6 +94,14 @@ def _raw_path() -> str:
     if not uri.startswith("/"):
         return quote(request.path)
     return without_base_path(uri.partition("?")[0], request.script_root)
+
+
+def _body() -> bytes:
+    # In small pieces: Airflow 2.11's own size limit is a float, on which gunicorn fails when a read reaches past it.
+    body = bytearray()
+    while len(body) <= MAX_BODY_BYTES and (piece := request.stream.read(64 * 1024)):
+        body += piece
+    return bytes(body)
 
 
 def _page(shim: Shim) -> ResponseReturnValue:

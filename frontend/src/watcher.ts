@@ -1,7 +1,10 @@
 // The one file with a fixed name. It stays tiny, so that everything else can be cached under a hash.
+import { keepQueryOfParent } from './host/keep-query.ts';
+
 const element = document.getElementById('airflow-watcher');
 
 if (element) {
+  keepQueryOfParent();
   import('./shell/mount.tsx').then(
     ({ mount }) => mount(element),
     () => {

@@ -1,6 +1,7 @@
 import { JSDOM } from 'jsdom';
 import { describe, expect, it, vi } from 'vitest';
 import { createAddress } from './address.ts';
+import { keepQueryOfParent } from './keep-query.ts';
 
 const MENU = ['/dashboard', '/failures'];
 
@@ -32,6 +33,14 @@ describe('inside the frame of Airflow 3', () => {
 
   it('shows the framed page for a view of another name, and ignores a page that is not a path', () => {
     expect(framedAt('/team/plugin/watcher?watcher_page=//elsewhere').address.current()).toBe('/dashboard');
+  });
+
+  it('keeps a shared query when Airflow 3.3 rewrites the address from that of the frame', () => {
+    const { outer, address } = framedAt('/team/plugin/watcher-dashboard?tag=x&watcher_page=%2Fdag-health');
+    keepQueryOfParent(outer);
+    const { pathname, search } = window.location;
+    outer.history.replaceState(null, '', `/team/plugin/watcher-dashboard${pathname}${search}`);
+    expect(address.current()).toBe('/dag-health?tag=x');
   });
 
   it('follows the back button', async () => {

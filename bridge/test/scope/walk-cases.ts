@@ -1,10 +1,13 @@
 // What the scope walk knows about the two teams. A feature with parameters, bodies or records of its own adds them here.
+import { declaredIdOf } from '../../src/features/deadlines/definitions.ts';
 import { type AirflowDb, ago, SALES_DAGS, type TestBridge, WEATHER_DAGS } from '../support/index.ts';
 
 export const OWN_DAGS = SALES_DAGS;
 
 /** No answer may hold one of these, unless the request did. Whatever is seeded for the other team says `secret`. */
 export const FOREIGN_WORDS = [...WEATHER_DAGS, 'weather.py', 'data-eng', 'secret'];
+
+const DEADLINE = 'within 30 minutes of being due';
 
 export interface TeamValues {
   own: string;
@@ -16,6 +19,10 @@ export const PARAMETER_VALUES: Record<string, TeamValues> = {
   dag_id: { own: 'sales_orders', foreign: 'weather_ingest' },
   run_id: { own: 'own-failed-1', foreign: 'secret-failed-1' },
   task_id: { own: 'extract', foreign: 'fetch' },
+  deadline_id: {
+    own: declaredIdOf('sales_orders', null, DEADLINE),
+    foreign: declaredIdOf('weather_ingest', null, DEADLINE),
+  },
   focus: { own: 'sales_forecast', foreign: 'weather_report' },
   tag: { own: 'ingest', foreign: 'secret-tag' },
   owner: { own: 'sales', foreign: 'data-eng' },
@@ -75,11 +82,13 @@ export async function seedOwnTeam(db: AirflowDb) {
   await seedTrouble(db, 'sales_orders', 'own', 'extract', 2);
   await seedTrouble(db, 'sales_export', 'own', 'export', 2);
   await db.addImportError({ file: 'sales.py' });
+  await db.updateDag('sales_orders', { tags: ['sales', 'ingest', `deadline: ${DEADLINE}`] });
 }
 
 /** The answers are compared after each of these, so that one change cannot hide another. */
 export const OTHER_TEAM_CHANGES: Record<string, (db: AirflowDb, bridge: TestBridge) => Promise<void>> = {
   async 'new runs, tasks and misses'(db) {
+    await db.updateDag('weather_ingest', { tags: ['ingest', `deadline: ${DEADLINE}`, 'deadline: secret'] });
     await seedTrouble(db, 'weather_ingest', 'secret', 'fetch', 4);
     await seedTrouble(db, 'weather_report', 'secret', 'charts', 3);
     const source = { dagId: 'weather_ingest', runId: 'secret-flaky-1', taskId: 'load' };

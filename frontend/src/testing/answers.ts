@@ -28,6 +28,13 @@ export const NO_MISSES = {
   top_dags_with_misses: [],
   top_tasks_with_misses: [],
 };
+export const NO_DEADLINES = list('deadlines', [], {
+  by_status: { missed: 0, at_risk: 0, unknown: 0 },
+  hit_rate: { met: 0, missed: 0, rate: null },
+  period_hours: 720,
+  can_add: true,
+  problems: [],
+});
 export const NO_QUEUE = list('queued_tasks', [], {
   queued_count: 0,
   scheduled_count: 0,
@@ -58,6 +65,8 @@ export const EMPTY_AIRFLOW = {
   '/sync/status': FRESH,
   '/filters': { tags: ['finance', 'weather'], owners: ['data-team'] },
   '/components': { components: [{ name: 'scheduler', status: 'healthy', last_heartbeat: AT, detail: 'Heartbeating' }] },
+  '/attention': list('items', [], { is_complete: true }),
+  '/scheduling/waiting': list('waits', [], { stuck_count: 0, knows_datasets: true }),
   '/overview': { long_running_tasks: 0, zombie_count: 0, import_errors: 0 },
   '/health-summary': healthOf(100),
   '/dags': list('dags', [], { by_state: { failed: 0, running: 0, queued: 0, success: 0, none: 0 } }),
@@ -70,6 +79,8 @@ export const EMPTY_AIRFLOW = {
   '/failures/heatmap': list('dags', [], NO_BUCKETS),
   '/sla/misses': list('sla_misses', []),
   '/sla/stats': NO_MISSES,
+  '/deadlines': NO_DEADLINES,
+  '/missed-runs': list('missed_runs', [], { is_known: true }),
   '/sla/trend': NO_BUCKETS,
   '/tasks/long-running': list('tasks', []),
   '/tasks/retries': list('tasks', []),

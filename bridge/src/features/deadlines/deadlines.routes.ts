@@ -70,6 +70,7 @@ export function createDeadlineRoutes(services: Services, source: LiveSource, mon
           by_status: Object.fromEntries(counts) as Record<DeadlineStatus, number>,
           hit_rate: totalHitRate(all.map(({ hit_rate }) => hit_rate)),
           period_hours: query.hours,
+          can_add: caller.editScope.dagIds?.size !== 0,
           problems: findings
             .visibleTo(scope)
             .filter(({ kind }) => kind === 'deadline_not_armed')

@@ -53,6 +53,7 @@ export const deadlineListSchema = z.object({
   by_status: z.record(statusSchema, count),
   hit_rate: hitRateSchema.describe('Of all deadlines in scope'),
   period_hours: z.int(),
+  can_add: z.boolean().describe('The caller may set deadlines on some DAG'),
   problems: z
     .array(z.object({ dag_id: z.string().nullable(), summary: z.string() }))
     .describe('Deadlines that are declared but not in force'),

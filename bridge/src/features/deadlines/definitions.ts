@@ -44,9 +44,13 @@ export function fromRow({ id, dag_id: dagId, task_id: taskId, rule: text }: Dead
 }
 
 /** Its id follows from what it says, so it keeps its history when it moves between watcher.yaml and a tag. */
+export function declaredIdOf(dagId: string, taskId: string | null, text: string): string {
+  return hash('sha1', `${dagId} ${taskId ?? ''} ${text}`).slice(0, 16);
+}
+
 function declared(source: Deadline['source'], dagId: string, taskId: string | null, rule: DeadlineRule): Deadline {
   const text = describeRule(rule);
-  return { id: hash('sha1', `${dagId} ${taskId ?? ''} ${text}`).slice(0, 16), dagId, taskId, source, rule, text };
+  return { id: declaredIdOf(dagId, taskId, text), dagId, taskId, source, rule, text };
 }
 
 /** A deadline that is set in several places counts once. */

@@ -1,6 +1,7 @@
-import { Bell, Mail, Timer } from 'lucide-react';
+import { Bell, CalendarX, Mail, Target, Timer, TriangleAlert } from 'lucide-react';
 import { useApi } from '../../api/use-api.ts';
 import { ApiTable } from '../../components/api-table.tsx';
+import { Banner } from '../../components/banner.tsx';
 import { CHART_HEIGHT, TrendChart } from '../../components/charts/trend-chart.tsx';
 import { dagColumn, runDateColumn, taskColumn, timeColumn } from '../../components/columns.tsx';
 import { EmptyState } from '../../components/empty-state.tsx';
@@ -10,11 +11,14 @@ import { Ranking } from '../../components/ranking.tsx';
 import { Section } from '../../components/section.tsx';
 import { StatCard, StatCards } from '../../components/stat-card.tsx';
 import { StateBadge } from '../../components/state-badge.tsx';
-import { formatMinutes, formatWindow, plural } from '../../support/format.ts';
+import { formatMinutes, formatPercent, formatWindow, plural } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
 import { DagsByMisses, missCount, noMisses } from '../common/sla-parts.tsx';
+import { DeadlineList } from './deadline-list.tsx';
+import { LateSections } from './late-sections.tsx';
 
-const SOURCES = { sla: 'SLA', deadline: 'Deadline', watcher: 'Watcher deadline' };
+const SOURCES = { sla: 'Airflow SLA', deadline: 'Airflow deadline', watcher: 'Watcher deadline' };
+const MAX_PROBLEMS = 3;
 
 function Delivery({ sent }: { sent: boolean }) {
   return sent ? <StateBadge state="success" label="Sent" /> : <StateBadge state="queued" label="Pending" />;
@@ -24,11 +28,41 @@ export default function SlaPage() {
   const { windowed: query, hours } = useFilters();
   const stats = useApi('/sla/stats', { query });
   const trend = useApi('/sla/trend', { query });
+  const latest = { ...query, hours: undefined, limit: 1 };
+  const deadlines = useApi('/deadlines', { query: latest });
+  const missedRuns = useApi('/missed-runs', { query: latest });
+  const problems = deadlines.data?.problems ?? [];
   const empty = noMisses(stats.data);
   const ofMisses = stats.data && `For ${plural(stats.data.total_sla_misses, 'miss', 'misses')}`;
   return (
     <>
       <StatCards>
+        <StatCard
+          label="Deadlines in trouble"
+          icon={TriangleAlert}
+          tone="red"
+          result={deadlines}
+          value={({ by_status: counts, total_count: total }) =>
+            total > 0 && counts.unknown === total ? null : counts.missed + counts.at_risk
+          }
+          hint={({ by_status: counts }) => `${counts.missed} missed, ${counts.at_risk} at risk`}
+        />
+        <StatCard
+          label="DAGs missing runs"
+          icon={CalendarX}
+          tone="amber"
+          result={missedRuns}
+          value={(data) => (data.is_known ? data.total_count : null)}
+          hint="Right now"
+        />
+        <StatCard
+          label="Deadline hit rate"
+          icon={Target}
+          result={deadlines}
+          value={(data) => data.hit_rate.rate}
+          format={formatPercent}
+          hint={(data) => `Last ${formatWindow(data.period_hours)}`}
+        />
         <StatCard
           label="SLA misses"
           icon={Timer}
@@ -46,6 +80,16 @@ export default function SlaPage() {
         />
         <StatCard label="Emails sent" icon={Mail} result={stats} value={(data) => data.emails_sent} hint={ofMisses} />
       </StatCards>
+      {problems.length > 0 && (
+        <Banner tone="amber" title={`${plural(problems.length, 'deadline')} not in force.`}>
+          {problems
+            .slice(0, MAX_PROBLEMS)
+            .map(({ summary }) => summary)
+            .join(' ')}
+        </Banner>
+      )}
+      <LateSections />
+      <DeadlineList canAdd={deadlines.data?.can_add ?? false} />
       <div className="columns">
         <Section
           title="Misses over time"
@@ -106,8 +150,18 @@ export default function SlaPage() {
           taskColumn,
           runDateColumn,
           timeColumn('Missed', 'timestamp'),
-          { header: 'Kind', cell: (miss) => <span title={miss.description ?? undefined}>{SOURCES[miss.source]}</span> },
-          { header: 'Notification', cell: (miss) => <Delivery sent={miss.notification_sent} /> },
+          {
+            header: 'Source',
+            cell: (miss) => (
+              <>
+                {SOURCES[miss.source]} <span className="muted">{miss.description}</span>
+              </>
+            ),
+          },
+          {
+            header: "Airflow's notification",
+            cell: (miss) => miss.source !== 'watcher' && <Delivery sent={miss.notification_sent} />,
+          },
         ]}
       />
     </>

@@ -1,9 +1,16 @@
 """An Airflow DAG of the demo: the nightly sales load. It waits by a sensor and ends with a trigger."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from demo_support.building import demo_dag, step, wait_for
 from demo_support.compat import AIRFLOW_3, TriggerDagRunOperator
+
+
+def midnight_checks(logical_date: datetime, data_interval_end: datetime) -> datetime:
+    """Airflow 3 dates a run by when it is due, Airflow 2 by the start of its interval."""
+    midnight = data_interval_end.replace(hour=0, minute=0, second=0, microsecond=0)
+    return midnight if AIRFLOW_3 else midnight - timedelta(hours=4)
+
 
 with demo_dag(
     "ecommerce_sales_etl",
@@ -14,10 +21,7 @@ with demo_dag(
     sla=timedelta(hours=4),
     team="team_ecommerce",
 ) as dag:
-    # Midnight's checks. Airflow 2 dates a run by the start of its interval, Airflow 3 by when it is due.
-    checks = wait_for(
-        "wait_for_quality_checks", "data_quality_checks", execution_delta=timedelta(hours=2 if AIRFLOW_3 else -18)
-    )
+    checks = wait_for("wait_for_quality_checks", "data_quality_checks", execution_date_fn=midnight_checks)
     extracts = [
         step("extract_orders", 25),
         step("extract_customers", 15),

@@ -40,6 +40,8 @@ function airflow2Settings(site: Place, quiet: boolean): Settings {
     AIRFLOW__WEBSERVER__SECRET_KEY: secret(),
     AIRFLOW__WEBSERVER__WEB_SERVER_HOST: '127.0.0.1',
     AIRFLOW__WEBSERVER__WEB_SERVER_PORT: new URL(site.airflowOrigin).port,
+    AIRFLOW__WEBSERVER__WEB_SERVER_MASTER_TIMEOUT: '600',
+    AIRFLOW__WEBSERVER__WEB_SERVER_WORKER_TIMEOUT: '600',
     AIRFLOW__WEBSERVER__WORKERS: '2',
     AIRFLOW__WEBSERVER__WORKER_REFRESH_BATCH_SIZE: '0',
     // Airflow allows 5 logins in 40 s, which trying the three users soon uses up.

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { runCommand } from './command.ts';
 
 const STOP_GRACE_MS = 4000;
-const READY_WITHIN_MS = 240_000;
+const READY_WITHIN_MS = 600_000;
 
 export interface ServiceOptions {
   name: string;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type BrowserContext, test as base } from '@playwright/test';
+import { type Browser, type BrowserContext, type Page, test as base } from '@playwright/test';
 import pg from 'pg';
 import { majorOf, type Site } from '../../demo/src/site.ts';
 import { AirflowApi } from './airflow-api.ts';
@@ -9,15 +9,13 @@ import { Visitor } from './visitor.ts';
 
 export { expect } from '@playwright/test';
 
-type Cookies = Awaited<ReturnType<BrowserContext['cookies']>>;
-
 interface TestFixtures {
   /** Set it for a file with `test.use({ bridgeSettings: { AIRFLOW_WATCHER_...: '...' } })`. */
   bridgeSettings: Record<string, string>;
   bridge: BridgeControl;
   /** Someone who has not logged in. */
   stranger: Visitor;
-  /** A new browser in which the user has logged in through Airflow's form. */
+  /** A new tab of a browser in which the user has logged in through Airflow's form. */
   signIn(user: string | Login): Promise<Visitor>;
   airflowApi(user: string | Login): AirflowApi;
 }
@@ -30,7 +28,19 @@ interface WorkerFixtures {
   sharedBridge: BridgeControl;
 }
 
-const cookiesByUser = new Map<string, Cookies>();
+/** A user's browser lasts from test to test, which saves a login and loading Airflow's large scripts each time. */
+const browsersByUser = new Map<string, BrowserContext>();
+
+async function logIn(browser: Browser, site: Site, login: Login): Promise<BrowserContext> {
+  const context = await browser.newContext();
+  const visitor = new Visitor(await context.newPage(), site);
+  // Only the cookies are wanted, so the page that follows the form need not start.
+  await visitor.page.route('**/watcher/assets/**', (route) => route.abort());
+  await visitor.page.goto(`${site.url}/watcher/dashboard`);
+  await visitor.submitLogin(login);
+  await visitor.page.close();
+  return context;
+}
 
 function readSite(): Site {
   if (!process.env.E2E_SITE) throw new Error('These specs need a running Airflow. Start them with: npm test -w e2e');
@@ -70,23 +80,15 @@ export const test = base.extend<TestFixtures, WorkerFixtures>({
   stranger: ({ page, site }, use) => use(new Visitor(page, site)),
   airflowApi: ({ site }, use) => use((user) => new AirflowApi(site, loginOf(user))),
   async signIn({ browser, site }, use) {
-    const contexts: BrowserContext[] = [];
+    const pages: Page[] = [];
     await use(async (user) => {
       const login = loginOf(user);
-      const context = await browser.newContext();
-      contexts.push(context);
-      if (!cookiesByUser.has(login.username)) {
-        const atTheForm = new Visitor(await context.newPage(), site);
-        // Only the cookies are wanted, so the page that follows need not start.
-        await atTheForm.page.route('**/watcher/assets/**', (route) => route.abort());
-        await atTheForm.page.goto(`${site.url}/watcher/dashboard`);
-        await atTheForm.submitLogin(login);
-        cookiesByUser.set(login.username, await context.cookies());
-        await atTheForm.page.close();
-      }
-      await context.addCookies(cookiesByUser.get(login.username) ?? []);
-      return new Visitor(await context.newPage(), site);
+      const context = browsersByUser.get(login.username) ?? (await logIn(browser, site, login));
+      browsersByUser.set(login.username, context);
+      const page = await context.newPage();
+      pages.push(page);
+      return new Visitor(page, site);
     });
-    for (const context of contexts) await context.close();
+    for (const page of pages) await page.close();
   },
 });

@@ -54,10 +54,9 @@ export class Visitor {
 
   /** The address of a page such as `failures?hours=6`, inside Airflow's own layout. */
   urlOf(place: string): string {
-    if (!this.isFramed) return `${this.site.url}/watcher/${place}`;
-    const { pathname, searchParams } = new URL(place, 'http://localhost');
-    searchParams.set('watcher_page', pathname);
-    return `${this.site.url}/plugin/watcher-dashboard?${searchParams}`;
+    // Airflow 3.3 takes the frame's own address from what follows the view's.
+    const view = this.isFramed ? `/plugin/watcher-dashboard${this.site.basePath}` : '';
+    return `${this.site.url}${view}/watcher/${place}`;
   }
 
   async open(place: string): Promise<void> {
@@ -74,7 +73,7 @@ export class Visitor {
     }
     await this.page.getByRole('button', { name: 'Plugins' }).last().click();
     await this.page.getByRole('menuitem', { name: 'Watcher' }).click();
-    return this.page.getByRole('menu').last().getByRole('link');
+    return this.page.locator('[role=menuitem][href*="/plugin/watcher-"]');
   }
 
   async chooseFromMenu(label: string): Promise<void> {

@@ -5,11 +5,13 @@ import { airflowApi } from './settings/airflow-api.ts';
 import { alerting } from './settings/alerting.ts';
 import { api } from './settings/api.ts';
 import { channels } from './settings/channels.ts';
+import { costs } from './settings/costs.ts';
 import { database } from './settings/database.ts';
 import { deadlines } from './settings/deadlines.ts';
 import { log } from './settings/log.ts';
 import { metrics } from './settings/metrics.ts';
 import { monitoring } from './settings/monitoring.ts';
+import { pipelines } from './settings/pipelines.ts';
 import { rules } from './settings/rules.ts';
 import { store } from './settings/store.ts';
 import { sync } from './settings/sync.ts';
@@ -33,6 +35,8 @@ export const groups = {
   alerting,
   channels,
   rules,
+  pipelines,
+  costs,
 };
 
 type Groups = typeof groups;

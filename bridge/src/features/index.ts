@@ -1,7 +1,10 @@
+import { createActionsFeature } from './actions/actions.feature.ts';
 import { createAlertsFeature } from './alerts/alerts.feature.ts';
+import { createAuditFeature } from './audit/audit.feature.ts';
 import { createChannelsFeature } from './channels/channels.feature.ts';
 import type { Feature } from './common/feature.ts';
 import type { Services } from './common/services.ts';
+import { createCostsFeature } from './costs/costs.feature.ts';
 import { createDagRoutes } from './dags/dags.routes.ts';
 import { createDeadlinesFeature } from './deadlines/deadlines.feature.ts';
 import { createDependencyRoutes } from './dependencies/dependencies.routes.ts';
@@ -10,9 +13,11 @@ import { createFailureRoutes } from './failures/failures.routes.ts';
 import { createForecastsFeature } from './forecasts/forecasts.feature.ts';
 import { createHealthRoutes } from './health/health.routes.ts';
 import { createMetricsFeature } from './metrics/metrics.feature.ts';
+import { createPipelinesFeature } from './pipelines/pipelines.feature.ts';
 import { createSchedulingRoutes } from './scheduling/scheduling.routes.ts';
 import { createSlaRoutes } from './sla/sla.routes.ts';
 import { createStatusRoutes } from './status/status.routes.ts';
+import { createSummaryFeature } from './summary/summary.feature.ts';
 import { createTaskErrorsFeature } from './task-errors/task-errors.feature.ts';
 import { createTaskRoutes } from './tasks/tasks.routes.ts';
 
@@ -21,6 +26,8 @@ export function listFeatures(services: Services) {
   const forecasts = createForecastsFeature(services);
   const deadlines = createDeadlinesFeature(services, { forecasts });
   const taskErrors = createTaskErrorsFeature(services);
+  const costs = createCostsFeature(services);
+  const audit = createAuditFeature(services);
   const diagnosis = createDiagnosisFeature(services, { forecasts, deadlines, taskErrors });
   const channels = createChannelsFeature(services);
   const alerts = createAlertsFeature(services, { channels, diagnosis, taskErrors });
@@ -41,6 +48,11 @@ export function listFeatures(services: Services) {
     diagnosis,
     channels,
     alerts,
+    costs,
+    audit,
+    createPipelinesFeature(services, { forecasts, deadlines, diagnosis, alerts, costs }),
+    createActionsFeature(services, { diagnosis, alerts, costs, audit }),
+    createSummaryFeature(services, { deadlines, diagnosis, taskErrors, alerts, costs }),
   ] as const;
 }
 

@@ -1,3 +1,4 @@
+import { MINUTE } from '../../support/time.ts';
 import type { ComponentName, Heartbeat, Pool } from '../model.ts';
 import type { Airflow } from '../schema.ts';
 
@@ -9,6 +10,9 @@ const JOB_TYPES: [ComponentName, string][] = [
 
 /** Enough to find a live replica behind those that have just stopped. */
 const JOBS_PER_TYPE = 10;
+
+/** A process that was killed stays `running` in its row. One this far behind the newest heartbeat is such a leftover. */
+const LEFTOVER_MS = 4 * MINUTE;
 
 interface PoolRow {
   pool: string;
@@ -39,7 +43,8 @@ export async function readHeartbeats({ database }: Airflow): Promise<Heartbeat[]
         .orderBy('latest_heartbeat', 'desc')
         .limit(JOBS_PER_TYPE),
     );
-    const job = jobs.find(({ state }) => state === 'running') ?? jobs[0];
+    const timeOf = (row?: (typeof jobs)[number]): number => database.toInstant(row?.latest_heartbeat ?? null) ?? 0;
+    const job = jobs.find((row) => row.state === 'running' && timeOf(jobs[0]) - timeOf(row) < LEFTOVER_MS) ?? jobs[0];
     if (job)
       heartbeats.push({ component, isRunning: job.state === 'running', at: database.toInstant(job.latest_heartbeat) });
   }

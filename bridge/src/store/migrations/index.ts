@@ -4,6 +4,8 @@ import { createDeadlines } from './002-deadlines.ts';
 import { createTaskErrors } from './003-task-errors.ts';
 import { createOutbox } from './004-outbox.ts';
 import { createAlerts } from './005-alerts.ts';
+import { createActions } from './006-actions.ts';
+import { createCosts } from './007-costs.ts';
 
 /** In order. A released migration is never edited, renamed or removed. */
 const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
@@ -12,6 +14,8 @@ const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
   ['003-task-errors', createTaskErrors],
   ['004-outbox', createOutbox],
   ['005-alerts', createAlerts],
+  ['006-actions', createActions],
+  ['007-costs', createCosts],
 ];
 
 export const migrationSource: Knex.MigrationSource<(typeof MIGRATIONS)[number]> = {

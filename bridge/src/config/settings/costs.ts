@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const costs = defineGroup({ title: 'Costs', settings: {} });

@@ -1,0 +1,3 @@
+import { defineGroup } from '../setting.ts';
+
+export const pipelines = defineGroup({ title: 'Pipelines and policies', settings: {} });

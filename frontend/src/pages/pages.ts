@@ -1,11 +1,14 @@
 import {
   Activity,
+  Bell,
   CalendarClock,
   CircleX,
+  Coins,
   LayoutDashboard,
   ListChecks,
   type LucideIcon,
   Network,
+  ScrollText,
   Timer,
 } from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
@@ -90,10 +93,39 @@ export const PAGES: Page[] = [
     filters: 'scope',
   },
   {
+    path: '/alerts/*',
+    title: 'Alerts',
+    summary: 'Incidents, the rules that raise them, and where they are sent',
+    component: lazy(() => import('./alerts/alerts-page.tsx')),
+    tab: { label: 'Alerts', icon: Bell },
+  },
+  {
+    path: '/costs',
+    title: 'Cost',
+    summary: 'What teams, DAGs and tasks cost, and where that has jumped',
+    component: lazy(() => import('./costs/costs-page.tsx')),
+    tab: { label: 'Cost', icon: Coins },
+    filters: 'scope',
+  },
+  {
+    path: '/audit',
+    title: 'Audit',
+    summary: 'Who changed what, and what policies did by themselves',
+    component: lazy(() => import('./audit/audit-page.tsx')),
+    tab: { label: 'Audit', icon: ScrollText, adminOnly: true },
+  },
+  {
     path: '/dag-health',
     title: 'DAG Health',
     summary: 'Files that do not import, and DAGs that are large or unused',
     component: lazy(() => import('./dag-health/dag-health-page.tsx')),
     filters: 'scope',
+  },
+  { path: '/dags/:dagId', title: 'DAG', component: lazy(() => import('./diagnosis/dag-page.tsx')), ownHeading: true },
+  {
+    path: '/dags/:dagId/runs/:runId',
+    title: 'Run',
+    component: lazy(() => import('./diagnosis/run-page.tsx')),
+    ownHeading: true,
   },
 ];

@@ -47,7 +47,7 @@ export function TopBar() {
           ({ path, tab }) =>
             tab &&
             (!tab.adminOnly || session?.admin) && (
-              <NavLink key={path} to={place(path)}>
+              <NavLink key={path} to={place(path.replace('/*', ''))}>
                 <tab.icon />
                 {tab.label}
               </NavLink>

@@ -64,7 +64,9 @@ export const api = defineGroup({
       default: '',
       description: 'Sites whose scripts may call the API, such as `https://ops.example.com`.',
     }),
-    pagesDir: variable('PAGES_DIR', path, { description: "Built pages to serve in place of the package's own." }),
+    pagesDir: variable('PAGES_DIR', path, {
+      description: "A folder with `watcher.js`, in place of the package's own.",
+    }),
     gatewayTarget: variable('GATEWAY_TARGET', baseUrl, {
       description: "Airflow's web server. Setting it turns gateway mode on.",
     }),

@@ -35,7 +35,7 @@ const HOST_PAGE_HEADERS = {
 };
 
 export function assetEndpoints({ config, logger }: Services): EndpointFinder {
-  const directory = config.api.pagesDir ?? join(DIST_DIRECTORY, 'pages');
+  const directory = config.api.pagesDir ?? join(DIST_DIRECTORY, 'pages', 'assets');
   if (!existsSync(join(directory, ENTRY_SCRIPT))) {
     logger.warn(`The pages are not in ${directory}. Build them with "npm run build"`);
   }

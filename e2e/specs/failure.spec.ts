@@ -42,10 +42,10 @@ test('links land on the DAG, the run, the task and its log in Airflow', async ({
   };
   const shown = (text: string) => expect(page.getByText(text).filter({ visible: true }).first()).toBeVisible();
 
-  await follow(DAG_ID);
+  await follow(`Open ${DAG_ID} in Airflow`);
   await shown(TASK_ID);
 
-  await follow(runId);
+  await follow(`Open ${runId} in Airflow`);
   await shown(runId);
 
   await follow(TASK_ID);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type Browser, type BrowserContext, type Page, test as base } from '@playwright/test';
+import { type Browser, type BrowserContext, test as base, type Page } from '@playwright/test';
 import pg from 'pg';
 import { majorOf, type Site } from '../../demo/src/site.ts';
 import { AirflowApi } from './airflow-api.ts';

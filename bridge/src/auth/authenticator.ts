@@ -5,8 +5,8 @@ import type { GatewayIdentity } from './gateway-identity.ts';
 import { Scope } from './scope.ts';
 import type { UserAccess } from './user-access.ts';
 
-/** Null when the request has no credentials that hold. */
-export type Authenticator = (headers: IncomingHttpHeaders) => Caller | null | Promise<Caller | null>;
+/** Null when the request has no credentials that hold. `path` is that of the API route, where there is one. */
+export type Authenticator = (headers: IncomingHttpHeaders, path?: string) => Caller | null | Promise<Caller | null>;
 
 export const IDENTITY_HEADER = 'x-watcher-identity';
 

@@ -40,7 +40,10 @@ export class IdentityVerifier {
   });
 
   /** A configuration can hold Airflow 2's secret and Airflow 3's, and the shim signs with that of its own version. */
-  constructor(secrets: readonly string[]) {
+  constructor(
+    secrets: readonly string[],
+    private readonly audience = BRIDGE,
+  ) {
     this.keys = secrets.map(deriveKey);
   }
 
@@ -49,7 +52,11 @@ export class IdentityVerifier {
     if (known && Date.now() < known.exp * SECOND) return known;
     for (const key of this.keys) {
       try {
-        const { payload } = await jwtVerify(token, key, { algorithms: ['HS256'], issuer: SHIM, audience: BRIDGE });
+        const { payload } = await jwtVerify(token, key, {
+          algorithms: ['HS256'],
+          issuer: SHIM,
+          audience: this.audience,
+        });
         const identity = claimsSchema.parse(payload);
         this.verified.set(token, identity);
         return identity;

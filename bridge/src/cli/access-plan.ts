@@ -10,6 +10,7 @@ import {
 } from '../auth/authenticator.ts';
 import { GatewayIdentity } from '../auth/gateway-identity.ts';
 import { IdentityVerifier } from '../auth/identity.ts';
+import { orListener } from '../auth/listener.ts';
 import { UserAccess } from '../auth/user-access.ts';
 import type { Services } from '../features/common/services.ts';
 import type { HttpOptions } from '../http/server.ts';
@@ -31,13 +32,16 @@ export function planAccess(services: Services, mode: Mode): AccessPlan {
     // With no keys nothing matches. Left open, it would be a way around Airflow's roles.
     if (keys.isEmpty) logger.info('/api/v1 stays closed until AIRFLOW_WATCHER_API_KEYS is set');
     const gateway = gatewayOf(services);
-    const authenticators = { standalone: byApiKey(keys), plugin: loginAuthenticator(services, gateway) };
+    const authenticators = {
+      standalone: orListener(byApiKey(keys), config.access.identitySecrets),
+      plugin: loginAuthenticator(services, gateway),
+    };
     return { host, surfaces: ['standalone', 'plugin'], authenticators, gateway };
   }
 
   if (config.api.gatewayTarget)
     logger.warn('AIRFLOW_WATCHER_GATEWAY_TARGET needs "airflow-watcher serve"; it is ignored');
-  const standalone = keys.isEmpty ? admitEveryone : byApiKey(keys);
+  const standalone = orListener(keys.isEmpty ? admitEveryone : byApiKey(keys), config.access.identitySecrets);
   const authenticators = { standalone, plugin: refuseEveryone };
   return { host: keys.isEmpty ? devModeHost(services) : host, surfaces: ['standalone'], authenticators };
 }

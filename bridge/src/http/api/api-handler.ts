@@ -48,7 +48,7 @@ export class ApiHandler {
     }
 
     exchange.route = match.mounted.route;
-    const authenticate = async () => this.authenticators[surface](exchange.request.headers);
+    const authenticate = async () => this.authenticators[surface](exchange.request.headers, match.mounted.route.path);
     const call = check(exchange, surface, match, await authenticate());
     if (call.route.body) {
       call.input.body = parseBody(call.route.body, await readJsonBody(exchange.request, this.services.config.api));

@@ -6,7 +6,14 @@ import { findRootCauses } from './root-causes.rules.ts';
 function rootsOf(count: number, causeOf: (index: number) => number | undefined) {
   const findings = Array.from(
     { length: count },
-    (_, since): Finding => ({ key: `${since}`, kind: 'stuck', severity: 'warning', dagId: `${since}`, since, summary: '' }),
+    (_, since): Finding => ({
+      key: `${since}`,
+      kind: 'stuck',
+      severity: 'warning',
+      dagId: `${since}`,
+      since,
+      summary: '',
+    }),
   );
   const causes = findRootCauses(findings.toReversed(), {
     of({ since }) {

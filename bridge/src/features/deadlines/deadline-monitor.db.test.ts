@@ -1,3 +1,5 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { startSite } from '../../../test/lateness/site.ts';
 import { ago, at, NOW } from '../../../test/support/index.ts';
@@ -56,6 +58,17 @@ describe.each(['sqlite', 'postgres'] as const)('the record of hits and misses in
 });
 
 describe('the deadline monitor', () => {
+  it('owes nothing for the downtime during which a deadline was added to watcher.yaml', async () => {
+    const site = await startSite({});
+    await writeFile(join(site.bridge.cwd, 'watcher.yaml'), 'deadlines: [{ dag: sales_summary, rule: by 06:00 }]');
+    site.bridge.advance(3 * DAY);
+    await site.bridge.restart();
+    await site.bridge.services.findings.evaluate();
+    await site.bridge.sync();
+    expect(await site.deadlineOf('sales_summary')).toMatchObject({ deadline_at: '2026-03-22T06:00:00+00:00' });
+    expect(await site.misses()).toEqual([]);
+  });
+
   it('counts one miss for each spell of stale data, and ends the finding with the next success', async () => {
     const dagId = 'weather_backfill';
     const site = await startSite({

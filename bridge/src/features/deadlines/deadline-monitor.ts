@@ -55,7 +55,9 @@ export class DeadlineMonitor implements Detector {
 
     const armedVersion = this.catalog.armedTimes.version;
     const changed = new Set([...(await this.catalog.reload()), ...this.takeChanged()]);
-    await this.checkEach(changed, (dagId) => this.catalog.update(dagId, asOf));
+    // After downtime the last read is long ago, and a new deadline must not count from then.
+    const seenAt = freshness.isStale ? now : asOf;
+    await this.checkEach(changed, (dagId) => this.catalog.update(dagId, seenAt));
     this.markWithDownstream(changed);
     if (this.catalog.armedTimes.version !== armedVersion) await snapshot.save();
     if (isTrustworthy(freshness, -Infinity)) await this.checkDue(asOf);
@@ -115,11 +117,13 @@ export class DeadlineMonitor implements Detector {
     if (!structure) return resting('unknown', "the DAG's definition has not been read");
     if (taskId !== null && !hasTask(structure, taskId)) return resting('not_armed', `it has no task ${taskId}`);
 
-    const runningSince = scheduleWatches(services.snapshot).get(dagId)?.since ?? asOf;
+    const watch = scheduleWatches(services.snapshot).get(dagId);
+    const runningSince = watch?.since ?? asOf;
+    const wasResumed = watch?.isResumed === true && runningSince > armedAt;
     const ledger = await readLedger(
       services,
       source,
-      { deadline, schedule: structure.schedule, armedAt, runningSince },
+      { deadline, schedule: structure.schedule, armedAt, runningSince, wasResumed },
       asOf,
     );
     for (const outcome of ledger.settled) settled.push(outcome);

@@ -27,6 +27,8 @@ export interface ArmedDeadline {
   armedAt: Instant;
   /** Since when the DAG has been unpaused, on this schedule. */
   runningSince: Instant;
+  /** The DAG has been unpaused, or given another schedule, since the deadline was set. */
+  wasResumed: boolean;
 }
 
 export interface Ledger {
@@ -67,7 +69,7 @@ function isOwed({ deadlineAt, dueAt, run, landedAt }: Occurrence, armed: ArmedDe
   if (deadlineAt >= Math.floor(armedAt) && owedFrom >= Math.floor(runningSince)) return true;
   // A run that was queued after its deadline is catching up, or was cleared.
   const isUnderWay = run?.isUnfinished === true && landedAt === null && (run.queuedAt ?? run.dueAt) < deadlineAt;
-  return isUnderWay && runningSince <= armedAt;
+  return isUnderWay && !armed.wasResumed;
 }
 
 function freshnessStartOf(
@@ -87,7 +89,7 @@ function freshnessStartOf(
   return {
     landedAt: earlier.length > 0 ? Math.floor(Math.max(...earlier)) : armedAt,
     armedAt,
-    resumedAt: runningSince > armedAt ? runningSince : -Infinity,
+    resumedAt: armed.wasResumed ? runningSince : -Infinity,
   };
 }
 

@@ -48,7 +48,8 @@ function owedByTimetable({ schedule, latest, since }: ScheduledDag): Instant | n
   const [dueAt = null] =
     next >= since ? [next] : dueTimesBetween(schedule, since - 1, Infinity, { anchor: next, limit: 1 });
   // A logical date has one run, so one that was triggered by hand stands in for the scheduled one.
-  const isTaken = dueAt !== null && newest?.logicalAt === logicalDateOf(schedule, dueAt);
+  const isTaken =
+    dueAt !== null && newest?.runType !== 'scheduled' && newest?.logicalAt === logicalDateOf(schedule, dueAt);
   return isTaken ? firstDueAfter(schedule, dueAt, since) : dueAt;
 }
 

@@ -29,7 +29,9 @@ export function slotsBetween<Run extends DatedRun>(
   to: Instant,
   limit: number,
 ): Slot<Run>[] {
-  const byLogicalDate = new Map(runs.map((run) => [run.logicalAt, run]));
+  const byLogicalDate = new Map(
+    runs.filter(({ runType }) => runType !== 'scheduled').map((run) => [run.logicalAt, run]),
+  );
   const scheduled = runs.filter(({ runType }) => runType === 'scheduled').sort((a, b) => a.dueAt - b.dueAt);
   const lastBefore = scheduled.findLastIndex(({ dueAt }) => dueAt <= from);
   const anchor = (scheduled[lastBefore] ?? scheduled[0])?.dueAt;

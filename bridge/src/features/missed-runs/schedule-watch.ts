@@ -12,6 +12,8 @@ export interface ScheduleWatch {
   schedule: string;
   /** When it was first seen, unpaused or given this schedule; null while it is paused. */
   since: Instant | null;
+  /** `since` ends a pause or another schedule, and is not just when we first looked. */
+  isResumed?: true;
   absentSince?: Instant;
 }
 
@@ -35,5 +37,6 @@ export function nextWatch(
   // A scheduled run shows that the DAG was on back then, so one that stopped before Watcher came is found at once.
   if (!before) return { schedule: digest, since: Math.min(now, lastScheduledAt ?? now) };
   const isUnbroken = before.schedule === digest && now - (before.absentSince ?? now) <= BRIEF_ABSENCE_MS;
-  return { schedule: digest, since: (isUnbroken ? before.since : null) ?? now };
+  const { absentSince: _, ...present } = before;
+  return isUnbroken && before.since !== null ? present : { schedule: digest, since: now, isResumed: true };
 }

@@ -12,6 +12,9 @@ export const MENU = [
   'Dependencies',
 ];
 
+/** Airflow 2.11's main.js looks for the login form on every page, with or without Watcher. */
+const AIRFLOWS_OWN_ERROR = "Cannot set properties of undefined (setting 'autocomplete')";
+
 /** Someone in a browser, doing the same things on either major. */
 export class Visitor {
   /** Console errors, uncaught exceptions and requests to other hosts. */
@@ -27,7 +30,7 @@ export class Visitor {
       'console',
       (line) => line.type() === 'error' && this.problems.push(`${line.text()} ${line.location().url}`),
     );
-    page.on('pageerror', (error) => this.problems.push(String(error)));
+    page.on('pageerror', (error) => error.message !== AIRFLOWS_OWN_ERROR && this.problems.push(String(error)));
     page.on('request', (request) => {
       const url = request.url();
       if (url.startsWith('http') && !url.startsWith(new URL(site.url).origin)) this.problems.push(`Requested ${url}`);

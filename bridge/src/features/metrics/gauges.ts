@@ -96,7 +96,7 @@ export async function computeGauges<Name extends GaugeName = GaugeName>(
   services: Services,
   scope: Scope,
   now: Instant,
-  names: Iterable<Name> = GAUGE_NAMES as Name[],
+  names: Iterable<Name> = GAUGE_NAMES as Iterable<GaugeName> as Iterable<Name>,
 ): Promise<Gauges<Name>> {
   const formulaOf = formulas(services, scope, now);
   const entries = await Promise.all([...new Set(names)].map(async (name) => [name, await formulaOf[name]()]));

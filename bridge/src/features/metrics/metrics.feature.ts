@@ -1,7 +1,30 @@
 import type { Services } from '../common/services.ts';
+import { StateCounts } from './exporter/state-counts.ts';
+import { createPrometheusRoutes } from './prometheus.routes.ts';
+import { meterRequests } from './request-meters.ts';
+import { StatsdSender } from './statsd.ts';
+import { createZabbixRoutes } from './zabbix.routes.ts';
 
-export function createMetricsFeature(_services: Services) {
-  return { routes: [] };
+export function createMetricsFeature(services: Services) {
+  const { prometheusEnabled, exporterEnabled, statsdEnabled } = services.config.metrics;
+  const counts = new StateCounts(services);
+  let statsd: StatsdSender | undefined;
+
+  return {
+    routes: createZabbixRoutes(services),
+    rootRoutes: createPrometheusRoutes(services, counts),
+    start() {
+      if (prometheusEnabled) meterRequests(services);
+      if (statsdEnabled) statsd = new StatsdSender(services);
+      services.sync.afterPoll(async () => {
+        if (exporterEnabled) counts.update();
+        statsd?.beginWhenReady();
+      });
+    },
+    async stop() {
+      await Promise.all([counts.stop(), statsd?.stop()]);
+    },
+  };
 }
 
 export type MetricsFeature = ReturnType<typeof createMetricsFeature>;

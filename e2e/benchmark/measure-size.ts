@@ -9,7 +9,8 @@ import { startChurn } from './churn.ts';
 import { AIRFLOW_LOGIN, KEYS, startAirflowApi, startOriginal, startWatcher, storeDir } from './contenders.ts';
 import { addTeamUsers, countRowsRead, type Dataset, describeDataset } from './dataset.ts';
 import { measurePages } from './pages.ts';
-import { emptyCache, LONG_WINDOWS, measureThroughput, ROUTES, type Timing, timeRoutes } from './requests.ts';
+import { emptyCache, measureThroughput, type Timing, timeRoutes } from './requests.ts';
+import { LONG_WINDOWS, ROUTES } from './routes.ts';
 import type { ServerProcess } from './server-process.ts';
 import { measureFirstStart, measureRowsPerMinute, measureVisibility, whileViewing } from './sync-measures.ts';
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { backupCommand, restoreCommand } from './backup-commands.ts';
 import { configCommand } from './config-command.ts';
 import { keyCommand } from './key-command.ts';
 import { runBridge } from './run-bridge.ts';
@@ -15,4 +16,6 @@ await new Command('airflow-watcher')
   .addCommand(serve)
   .addCommand(configCommand())
   .addCommand(keyCommand())
+  .addCommand(backupCommand())
+  .addCommand(restoreCommand())
   .parseAsync();

@@ -10,6 +10,9 @@ const LEASE_MS = 15 * SECOND;
 const SAFETY_MARGIN_MS = 3 * SECOND;
 export const LEASE_RENEWAL_MS = 3 * SECOND;
 
+/** A bridge that is further behind than this many commits reads the whole snapshot again. */
+export const REVISIONS_KEPT = 5000;
+
 /** Holders in this process, whose process id therefore says nothing about them. */
 const liveHolders = new Set<string>();
 
@@ -34,6 +37,11 @@ function isGone(holder: string): boolean {
   }
 }
 
+/** Ends the current term, and moves the revision so far that every bridge reads the whole store again. */
+export async function revokeLease(trx: Knex.Transaction, revisionsAhead: number): Promise<void> {
+  await trx('lease').update({ holder: '', expires_at: 0 }).increment({ term: 1, revision: revisionsAhead });
+}
+
 export class LeaseLostError extends Error {
   constructor() {
     super('Another bridge has taken over the sync');
@@ -46,6 +54,8 @@ export class Lease {
   private heldUntil = 0;
   /** Rises whenever the lease changes hands, so a holder can tell that somebody else had it in between. */
   term = 0;
+  /** The term for which the holder has caught up with the store. Only then may it write. */
+  adoptedTerm: number | null = null;
 
   constructor(private readonly store: Store) {
     liveHolders.add(this.holder);
@@ -90,7 +100,7 @@ export class Lease {
    */
   async fence(trx: Knex.Transaction): Promise<number> {
     const [row]: { revision: number }[] = await trx('lease')
-      .where({ holder: this.holder, term: this.term })
+      .where({ holder: this.holder, term: this.adoptedTerm ?? -1 })
       .increment('revision', 1)
       .returning('revision');
     if (row) return row.revision;

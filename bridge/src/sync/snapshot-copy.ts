@@ -1,13 +1,10 @@
 import type { Knex } from 'knex';
-import type { Lease } from '../store/lease.ts';
+import { type Lease, REVISIONS_KEPT } from '../store/lease.ts';
 import { upsert } from '../store/sql.ts';
 import type { Store } from '../store/store.ts';
 import type { SnapshotTable } from './snapshot-table.ts';
 
 const ENTRIES_PER_READ = 2000;
-
-/** Marks of removed entries are kept for this many commits. A bridge further behind reads everything again. */
-export const REVISIONS_KEPT = 5000;
 
 interface EntryRow {
   kind: string;

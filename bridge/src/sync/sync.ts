@@ -43,8 +43,6 @@ export class Sync {
   private readonly runner: JobRunner;
   private readonly pollListeners: (() => Promise<void>)[] = [];
   private readonly stopping = new AbortController();
-  /** The lease's term for which memory was brought up to date; null while following. */
-  private ledTerm: number | null = null;
   private turn: Promise<unknown> = Promise.resolve();
   private loop?: Promise<void>;
   private renewal?: NodeJS.Timeout;
@@ -75,12 +73,12 @@ export class Sync {
 
   /** Of the bridges that share a store, only the leader acts on what it sees. */
   get isLeader(): boolean {
-    return this.options.lease.isHeld && this.ledTerm === this.options.lease.term;
+    return this.options.lease.isHeld && this.term === this.options.lease.term;
   }
 
   /** Changes when leadership has moved, so a leader that keeps stored state in memory knows to read it again. */
   get term(): number | null {
-    return this.ledTerm;
+    return this.options.lease.adoptedTerm;
   }
 
   get progress(): Readonly<SyncProgress> {
@@ -161,7 +159,7 @@ export class Sync {
   }
 
   private get problem(): string | null {
-    return this.problems.first ?? (this.ledTerm === null ? this.progress.problem : null);
+    return this.problems.first ?? (this.term === null ? this.progress.problem : null);
   }
 
   private async runLoop(): Promise<void> {
@@ -225,9 +223,9 @@ export class Sync {
   private async assumeRole(): Promise<void> {
     if (this.isLeader) return;
     const { lease, snapshot, logger } = this.options;
-    if (this.ledTerm !== null) {
+    if (this.term !== null) {
       logger.warn('This bridge has lost the lead, and follows the store until it has it again');
-      this.ledTerm = null;
+      lease.adoptedTerm = null;
       this.problems.clear();
       snapshot.copy.distrustMemory();
     }
@@ -235,7 +233,7 @@ export class Sync {
     const term = lease.isHeld ? lease.term : null;
     if (await snapshot.copy.read()) this.otherChanges++;
     if (term === null) return;
-    this.ledTerm = term;
+    lease.adoptedTerm = term;
     this.runner.rewind();
   }
 

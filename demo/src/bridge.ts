@@ -29,7 +29,7 @@ export async function startBridge(site: Site, { settings, fromSource, signal }: 
   const program = fromSource
     ? ['--import', import.meta.resolve('tsx'), join(repoRoot, 'bridge/src/cli/airflow-watcher.ts')]
     : [join(repoRoot, 'dist/bridge/cli/airflow-watcher.js')];
-  if (fromSource) env.AIRFLOW_WATCHER_PAGES_DIR ??= join(repoRoot, 'dist/pages');
+  if (fromSource) env.AIRFLOW_WATCHER_PAGES_DIR ??= join(repoRoot, 'dist/pages/assets');
 
   const bridge = startService({
     name: 'The bridge',

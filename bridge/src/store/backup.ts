@@ -103,8 +103,8 @@ export async function backUpStore(target: DatabaseTarget, file: string): Promise
 async function checkBackup(file: string, copy: string): Promise<void> {
   const db = openThreadedSqlite({ file: copy, readonly: false, busyTimeoutMs: 0 }, 1);
   try {
-    const [{ quick_check: verdict }]: [{ quick_check: string }] = await db.raw('pragma quick_check(1)');
-    if (verdict !== 'ok') throw new Error('it is damaged');
+    const [verdict]: { quick_check: string }[] = await db.raw('pragma quick_check(1)');
+    if (verdict?.quick_check !== 'ok') throw new Error('it is damaged');
     if (!(await db.schema.hasTable('watcher_migrations'))) throw new Error("it has none of Watcher's tables");
   } catch (error) {
     throw new StoreError(`${file} is not a usable backup: ${messageOf(error).split(' - ').at(-1)}`, { cause: error });

@@ -40,7 +40,8 @@ export const alerting = defineGroup({
     }),
     alertTemplate: variable('ALERT_TEMPLATE', text, {
       default: 'production_balanced',
-      description: 'Built-in rules: `production_strict`, `production_balanced`, `production_relaxed` or `development`.',
+      description:
+        'Threshold rules: `production_strict`, `production_balanced`, `production_relaxed`, `development` or `none`.',
     }),
     alertRulesFile: variable('ALERT_RULES_FILE', path, { description: 'A JSON array of rules.' }),
     alertOnFirstFailure: variable('ALERT_ON_FIRST_FAILURE', boolean, {

@@ -1,13 +1,80 @@
-import type { ChannelsFeature } from '../channels/channels.feature.ts';
+import type { Scope } from '../../auth/scope.ts';
+import { createDeadManPing } from '../../notify/dead-man.ts';
+import { HOUR, SECOND } from '../../support/time.ts';
+import { Authors } from '../alert-rules/authors.ts';
+import { createRuleRoutes } from '../alert-rules/rules.routes.ts';
 import type { Services } from '../common/services.ts';
-import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
-import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
+import { createDigest } from '../digest/digest.ts';
+import { createIncidentRoutes } from '../incidents/incidents.routes.ts';
+import { createIncidentService } from '../incidents/incidents.service.ts';
+import { createSilenceRoutes } from '../silences/silences.routes.ts';
+import type { Alert } from './alert.ts';
+import { alertsIn, summarize } from './alerts.queries.ts';
+import { createAlertRoutes } from './alerts.routes.ts';
+import { type AlertsUses, createAlertsContext } from './context.ts';
+import { createDeliveryRoutes } from './deliveries.routes.ts';
+import { Engine } from './engine/engine.ts';
+import { PastFailures } from './engine/past-failures.ts';
+import { createEvaluateRoutes } from './evaluate.routes.ts';
+import { createEventRoutes } from './events.routes.ts';
+import { pruneAlerts } from './housekeeping.ts';
+import { createStreamRoutes } from './streams.routes.ts';
 
-export function createAlertsFeature(
-  _services: Services,
-  _uses: { channels: ChannelsFeature; diagnosis: DiagnosisFeature; taskErrors: TaskErrorsFeature },
-) {
-  return { routes: [] };
+export function createAlertsFeature(services: Services, uses: AlertsUses) {
+  const context = createAlertsContext(services, uses);
+  const { findings, sync, store, config, logger } = context;
+  const engine = new Engine(context, new Authors(services), new PastFailures(services, uses.taskErrors));
+  const incidents = createIncidentService(context);
+  const sendDigest = createDigest(context);
+  const ping = createDeadManPing(config.channels.deadManUrl, config.channels.deadManIntervalSeconds * SECOND, logger);
+  let prunedAt = -Infinity;
+
+  return {
+    routes: [
+      ...createAlertRoutes(context),
+      ...createEventRoutes(context),
+      ...createRuleRoutes(context),
+      ...createIncidentRoutes(context, incidents),
+      ...createSilenceRoutes(context),
+      ...createDeliveryRoutes(context),
+      ...createStreamRoutes(context),
+      ...createEvaluateRoutes(context),
+    ],
+
+    async start() {
+      await context.rules.load();
+      findings.onEvaluated('alerts', async (evaluation) => {
+        if (!sync.isLeader) return;
+        await engine.run(evaluation);
+        ping(evaluation.now);
+      });
+      findings.onEvaluated('the digest and old alerts', async ({ now }) => {
+        if (!sync.isLeader) return;
+        await sendDigest(now);
+        if (now - prunedAt < HOUR) return;
+        prunedAt = now;
+        await pruneAlerts(context, now);
+      });
+    },
+
+    incidents,
+
+    summaryOf: async (scope: Scope) => summarize(await alertsIn(store, scope)),
+
+    /**
+     * Called with an incident's first alert once that is saved, on the bridge that saved it, and not for what predates
+     * the first start. Nothing waits for it, and a crash can skip it.
+     */
+    onIncidentOpened(listener: (alert: Readonly<Alert>) => void | Promise<void>): void {
+      context.events.on('opened', async (alert) => {
+        try {
+          await listener(alert);
+        } catch (error) {
+          logger.error({ err: error }, 'A listener for new incidents failed');
+        }
+      });
+    },
+  };
 }
 
 export type AlertsFeature = ReturnType<typeof createAlertsFeature>;

@@ -1,0 +1,58 @@
+import { EventEmitter } from 'node:events';
+import { type Instant, MINUTE } from '../../support/time.ts';
+import { RuleDirectory } from '../alert-rules/rule-directory.ts';
+import type { ChannelsFeature } from '../channels/channels.feature.ts';
+import type { Services } from '../common/services.ts';
+import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
+import { silencesAt } from '../silences/silence.ts';
+import { SilenceDirectory } from '../silences/silence-directory.ts';
+import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
+import type { Alert } from './alert.ts';
+import { Announcer } from './engine/announcer.ts';
+import { Ledger } from './engine/ledger.ts';
+import { Measurements } from './engine/measurements.ts';
+import { Routing } from './engine/routing.ts';
+import { Composer } from './messages/composer.ts';
+
+export interface AlertsUses {
+  channels: ChannelsFeature;
+  diagnosis: DiagnosisFeature;
+  taskErrors: TaskErrorsFeature;
+}
+
+/** The parts that the engine and the routes share. */
+export function createAlertsContext(services: Services, uses: AlertsUses) {
+  const { store, clock, config, snapshot } = services;
+  const { channels, diagnosis } = uses;
+  const rules = new RuleDirectory(services, channels.directory);
+  const silences = new SilenceDirectory(services);
+  const composer = new Composer(services, diagnosis);
+  const events = new EventEmitter<{ opened: [Alert] }>();
+  const ledger = new Ledger(store, clock, config.rules.flapMinutes * MINUTE, ({ deliveries, opened }) => {
+    if (deliveries.length > 0) void channels.dispatcher.wake();
+    for (const alert of opened) events.emit('opened', alert);
+  });
+
+  return {
+    ...services,
+    ...uses,
+    logger: services.logger.child({ logger: 'alerts' }),
+    rules,
+    silences,
+    ledger,
+    events,
+    links: composer.links,
+    measurements: new Measurements(services),
+    announcer: new Announcer(services, composer),
+    async routingAt(now: Instant): Promise<Routing> {
+      const [ruleList, channelList, silenceList] = await Promise.all([
+        rules.list(),
+        channels.directory.list(),
+        silences.list(now),
+      ]);
+      return new Routing(now, ruleList, channelList, silencesAt(silenceList, snapshot, now));
+    },
+  };
+}
+
+export type AlertsContext = ReturnType<typeof createAlertsContext>;

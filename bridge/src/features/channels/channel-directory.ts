@@ -1,0 +1,125 @@
+import { hash } from 'node:crypto';
+import type { Recipient } from '../../config/settings/rules.ts';
+import type { Destination } from '../../notify/destination.ts';
+import { SendError } from '../../notify/outcome.ts';
+import { badRequest } from '../../support/errors.ts';
+import type { Instant } from '../../support/time.ts';
+import type { Services } from '../common/services.ts';
+import { type Channel, configOfTarget, configuredChannels, maskTarget } from './channel.ts';
+import { SecretBox } from './secret-box.ts';
+
+export const UNREADABLE =
+  "The channel's secrets cannot be decrypted. Put the old key back in AIRFLOW_WATCHER_ENCRYPTION_KEYS, or enter them again";
+
+interface ChannelRow {
+  id: string;
+  name: string;
+  channel_type: Channel['channelType'];
+  enabled: number;
+  default_alerts: number;
+  is_listed: number;
+  workspace_id: string | null;
+  sealed_config: string;
+  updated_at: Instant;
+}
+
+/** What routing needs to know of a channel, which takes no decrypting. */
+export type ChannelBrief = Omit<Channel, 'config'>;
+
+function toBrief(row: ChannelRow): ChannelBrief {
+  return {
+    id: row.id,
+    name: row.name,
+    channelType: row.channel_type,
+    enabled: row.enabled === 1,
+    defaultAlerts: row.default_alerts === 1,
+    workspaceId: row.workspace_id,
+    source: row.is_listed ? 'api' : 'target',
+  };
+}
+
+/** Every channel, wherever it was set up. */
+export class ChannelDirectory {
+  private readonly configured: Channel[];
+  private readonly box: SecretBox;
+  private readonly savedTargets = new Set<string>();
+
+  constructor(private readonly services: Services) {
+    this.configured = configuredChannels(services.config);
+    this.box = new SecretBox(services.config);
+  }
+
+  async list(): Promise<Map<string, ChannelBrief>> {
+    const rows: ChannelRow[] = await this.services.store.reader('channels').orderBy(['name', 'id']);
+    const configured = this.configured.map(({ config: _secret, ...brief }) => brief);
+    return new Map([...configured, ...rows.map(toBrief)].map((channel) => [channel.id, channel]));
+  }
+
+  async find(id: string): Promise<Channel | undefined> {
+    const configured = this.configured.find((channel) => channel.id === id);
+    if (configured) return configured;
+    const row: ChannelRow | undefined = await this.services.store.reader('channels').where({ id }).first();
+    return row && { ...toBrief(row), config: this.box.open<Channel['config']>(id, row.sealed_config)?.value ?? null };
+  }
+
+  async destinationOf(id: string): Promise<Destination | SendError | null> {
+    const channel = await this.find(id);
+    if (!channel?.enabled) return null;
+    return channel.config ? (channel as Destination) : new SendError(UNREADABLE, false);
+  }
+
+  async save(channel: Channel): Promise<void> {
+    const { store, clock } = this.services;
+    const row: ChannelRow = {
+      id: channel.id,
+      name: channel.name,
+      channel_type: channel.channelType,
+      enabled: Number(channel.enabled),
+      default_alerts: Number(channel.defaultAlerts),
+      is_listed: Number(channel.source === 'api'),
+      workspace_id: channel.workspaceId,
+      sealed_config: this.box.seal(channel.id, channel.config),
+      updated_at: clock(),
+    };
+    await store.db('channels').insert(row).onConflict('id').merge();
+  }
+
+  async remove(id: string): Promise<void> {
+    await this.services.store.db('channels').where({ id }).delete();
+  }
+
+  /** Gives a recipient its channel's id. A target becomes an unlisted channel, so that its secret is kept like any other. */
+  async resolve({ channelId, channel, target }: Recipient): Promise<Recipient & { channelId: string }> {
+    if (channelId || !channel)
+      return { channelId: channelId ?? '', channel, target: target && maskTarget(channel ?? 'WEBHOOK', target) };
+    if (!target) {
+      if (channel === 'WEBHOOK' || channel === 'TEAMS')
+        throw badRequest(`A ${channel} recipient needs a URL as its target`);
+      return { channelId: channel.toLowerCase(), channel };
+    }
+    const id = `target-${hash('sha256', `${channel} ${target}`).slice(0, 24)}`;
+    const shown = maskTarget(channel, target);
+    if (!this.savedTargets.has(id)) {
+      const config = configOfTarget(channel, target);
+      const name = shown === target ? target : `${channel} target`;
+      const flags = { enabled: true, defaultAlerts: false, workspaceId: null };
+      await this.save({ id, name, channelType: channel, config, source: 'target', ...flags });
+      this.savedTargets.add(id);
+    }
+    return { channelId: id, channel, target: shown };
+  }
+
+  /** Moves secrets to the first key, so that older ones can be dropped after one start. */
+  async reseal(): Promise<void> {
+    const { store, logger } = this.services;
+    for (const { id, name, sealed_config } of (await store.reader('channels')) as ChannelRow[]) {
+      const opened = this.box.open(id, sealed_config);
+      if (!opened) logger.error(`Channel ${name}: ${UNREADABLE}`);
+      else if (opened.isKeyOld)
+        await store
+          .db('channels')
+          .where({ id, sealed_config })
+          .update({ sealed_config: this.box.seal(id, opened.value) });
+    }
+  }
+}

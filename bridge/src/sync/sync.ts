@@ -61,9 +61,11 @@ export class Sync {
     for (const job of createJobs(this.context)) this.addJob(job);
   }
 
-  /** Moves whenever an answer could. */
+  /** Moves whenever an answer could, which includes the data going stale while a poll hangs. */
   get revision(): number {
-    return this.options.snapshot.version + this.context.history.version + this.otherChanges;
+    const { snapshot, clock } = this.options;
+    const changes = snapshot.version + this.context.history.version + this.otherChanges;
+    return 2 * changes + Number(this.freshness(clock()).isStale);
   }
 
   /** Whether something has failed and not yet recovered, as opposed to being slow. */
@@ -245,7 +247,8 @@ export class Sync {
     await Promise.all(this.pollListeners.map((listener) => listener()));
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs `work` between two steps, so that it can write history too. The work must not wait for the sync. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = this.turn.then(work).finally(() => {
       const status = `${this.problem} ${this.context.progress.coverage}`;
       if (status !== this.status) this.otherChanges++;

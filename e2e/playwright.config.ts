@@ -5,7 +5,7 @@ import { TARGETS } from './targets.ts';
 export default defineConfig({
   workers: 1,
   forbidOnly: !!process.env.CI,
-  reporter: 'list',
+  reporter: process.env.E2E_REPORT ? [['list'], ['junit', { outputFile: process.env.E2E_REPORT }]] : 'list',
   // Generous, for a loaded machine. The 10-second promises set their own.
   timeout: 600_000,
   expect: { timeout: 90_000 },

@@ -38,7 +38,12 @@ async function passesOn(target: Target): Promise<boolean> {
     const playwright = spawn(process.execPath, [cli, 'test', `--project=${target.name}`, ...filtered], {
       cwd: e2eDir,
       stdio: 'inherit',
-      env: { ...process.env, E2E_SITE: join(stateDir, 'site.json'), E2E_SOURCE_PAGES: pagesDir },
+      env: {
+        ...process.env,
+        E2E_SITE: join(stateDir, 'site.json'),
+        E2E_SOURCE_PAGES: pagesDir,
+        E2E_REPORT: process.env.E2E_REPORTS && join(process.env.E2E_REPORTS, `e2e-${target.name}.xml`),
+      },
     });
     signal.addEventListener('abort', () => playwright.kill('SIGINT'));
     const [code] = await once(playwright, 'exit');

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 SHIM = "airflow-watcher-shim"
 BRIDGE = "airflow-watcher-bridge"
+TASK_ERRORS = "airflow-watcher-task-errors"
 LIFETIME_SECONDS = 60
 
 
@@ -27,10 +28,16 @@ class Signer:
         self._key = hmac.digest(secret.encode(), b"airflow-watcher identity v1", "sha256")
 
     def identity_of(self, caller: Caller) -> str:
-        now = int(time.time())
-        claims = {"iss": SHIM, "aud": BRIDGE, "iat": now, "exp": now + LIFETIME_SECONDS, "sub": caller.name}
         access = {"uid": caller.uid} if caller.grant is None else {"grant": caller.grant}
-        parts = ({"alg": "HS256", "typ": "JWT"}, {**claims, **access})
+        return self._token({"aud": BRIDGE, "sub": caller.name, **access})
+
+    def listener_token(self, dag_id: str) -> str:
+        """Good only for reporting the errors of that DAG's tasks."""
+        return self._token({"aud": TASK_ERRORS, "sub": dag_id})
+
+    def _token(self, claims: dict[str, object]) -> str:
+        now = int(time.time())
+        parts = ({"alg": "HS256", "typ": "JWT"}, {"iss": SHIM, "iat": now, "exp": now + LIFETIME_SECONDS, **claims})
         signed = ".".join(base64url(json.dumps(part).encode()) for part in parts)
         return f"{signed}.{self._signature(signed)}"
 

@@ -7,6 +7,7 @@ from airflow.configuration import conf
 from airflow.plugins_manager import AirflowPlugin
 
 from . import menu
+from .listener import create_listener
 from .settings import read_settings
 
 _major, _minor = (int(part) for part in airflow_version.split(".")[:2])
@@ -16,6 +17,8 @@ _settings = read_settings(lambda section, key: conf.get(section, key, fallback="
 class WatcherPlugin(AirflowPlugin):  # type: ignore[misc]
     name = "airflow_watcher"
 
+
+WatcherPlugin.listeners = [create_listener(_settings, (_major, _minor))]
 
 if _major == 2:
     from .airflow2 import create_blueprint, menu_items

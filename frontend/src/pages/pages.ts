@@ -68,7 +68,7 @@ export const PAGES: Page[] = [
   {
     path: '/sla',
     title: 'SLA Tracker',
-    summary: 'Missed SLAs and deadlines, and whether anyone was told',
+    summary: 'What is late, what will be, and what never started',
     component: lazy(() => import('./sla/sla-page.tsx')),
     tab: { label: 'SLA', icon: Timer },
     inMenu: true,

@@ -13,7 +13,7 @@ const minutesLate = ({ margin_seconds: margin }: Landing) => (margin === null ? 
 export function LandingChart({ landings }: { landings: Landing[] }) {
   const shown = landings.slice(-MAX_BARS);
   const neverCount = shown.filter((landing) => landing.landed_at === null).length;
-  const never = `${plural(neverCount, 'miss', 'misses')} never landed.`;
+  const never = `${plural(neverCount, 'run')} never landed.`;
   if (neverCount === shown.length) {
     return <EmptyState kind="nothing" title="Nothing has landed yet" detail={neverCount > 0 && never} />;
   }
@@ -30,7 +30,6 @@ export function LandingChart({ landings }: { landings: Landing[] }) {
           {
             label: 'Early',
             tone: 'green',
-            quiet: true,
             value: (landing) => (landing.met ? minutesLate(landing) : null),
           },
           { label: 'Late', tone: 'red', value: (landing) => (landing.met ? null : minutesLate(landing)) },

@@ -33,7 +33,7 @@ test('a deadline at risk says why, and a held DAG is told from one that never st
   const runs = await section('Missed runs');
   expect(runs.getByText('Never started').closest('tr').textContent).toContain('stopped');
   expect(runs.getByText('Held by max_active_runs').closest('tr').textContent).toContain('held');
-  await waitFor(() => expect(figureOf('Deadlines in trouble')).toBe('1'));
+  await waitFor(() => expect(figureOf('Late or at risk')).toBe('1'));
   expect(figureOf('DAGs missing runs')).toBe('–');
 });
 

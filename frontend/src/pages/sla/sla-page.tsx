@@ -38,14 +38,18 @@ export default function SlaPage() {
     <>
       <StatCards>
         <StatCard
-          label="Deadlines in trouble"
+          label="Late or at risk"
           icon={TriangleAlert}
           tone="red"
           result={deadlines}
           value={({ by_status: counts, total_count: total }) =>
             total > 0 && counts.unknown === total ? null : counts.missed + counts.at_risk
           }
-          hint={({ by_status: counts }) => `${counts.missed} missed, ${counts.at_risk} at risk`}
+          hint={({ by_status: counts }) =>
+            counts.unknown > 0 && counts.missed + counts.at_risk === 0
+              ? `${counts.unknown} unknown`
+              : `${counts.missed} missed, ${counts.at_risk} at risk`
+          }
         />
         <StatCard
           label="DAGs missing runs"

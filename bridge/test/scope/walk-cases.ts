@@ -2,6 +2,7 @@
 import { declaredIdOf } from '../../src/features/deadlines/definitions.ts';
 import { type AirflowDb, ago, SALES_DAGS, type TestBridge, WEATHER_DAGS } from '../support/index.ts';
 import { ALERT_BODIES, ALERT_PARAMETERS } from './alert-cases.ts';
+import { PIPELINE_BODIES, PIPELINE_PARAMETERS } from './pipeline-cases.ts';
 
 export const OWN_DAGS = SALES_DAGS;
 
@@ -18,6 +19,7 @@ export interface TeamValues {
 /** By the name of a path or query parameter; or by `<route path> <name>`, where a name means different things. */
 export const PARAMETER_VALUES: Record<string, TeamValues> = {
   ...ALERT_PARAMETERS,
+  ...PIPELINE_PARAMETERS,
   dag_id: { own: 'sales_orders', foreign: 'weather_ingest' },
   run_id: { own: 'own-failed-1', foreign: 'secret-failed-1' },
   task_id: { own: 'extract', foreign: 'fetch' },
@@ -41,10 +43,11 @@ export const OTHER_QUERIES: Record<string, string | number>[] = [
 /** By `<method> <route path>`: a valid body that names the given DAG. Needed where a body's schema can name one. */
 export const BODIES: Record<string, (dagId: string) => unknown> = {
   ...ALERT_BODIES,
+  ...PIPELINE_BODIES,
 };
 
 /** Routes whose answers may change with the other team's data, though they may not name it. */
-export const GLOBAL_ROUTES = ['/scheduling/pools'];
+export const GLOBAL_ROUTES = ['/alerts/evaluate', '/scheduling/pools'];
 
 /** Failures, retries, misses, lag, zombies and waiting tasks: something for every monitor. */
 async function seedTrouble(db: AirflowDb, dagId: string, label: string, taskId: string, scale: number) {

@@ -1,14 +1,55 @@
-import type { AlertsFeature } from '../alerts/alerts.feature.ts';
-import type { AuditFeature } from '../audit/audit.feature.ts';
+import { DAY, HOUR } from '../../support/time.ts';
+import { createAirflowRest } from '../common/airflow-rest.ts';
 import type { Services } from '../common/services.ts';
-import type { CostsFeature } from '../costs/costs.feature.ts';
-import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
+import { createPolicyRoutes } from '../policies/policies.routes.ts';
+import { PolicyEngine } from '../policies/policy-engine.ts';
+import type { ActionsContext, ActionsUses } from './action.ts';
+import { ActionRunner } from './action-runner.ts';
+import { createActionRoutes } from './actions.routes.ts';
+import { pruneActions } from './actions.store.ts';
+import { createOrderAnswerer } from './answer-order.ts';
+import { followUp } from './follow-up.ts';
+import { createIncidentActionRoutes } from './incident-actions.routes.ts';
 
-export function createActionsFeature(
-  _services: Services,
-  _uses: { diagnosis: DiagnosisFeature; alerts: AlertsFeature; costs: CostsFeature; audit: AuditFeature },
-) {
-  return { routes: [] };
+/** Also how long an Idempotency-Key holds. It must outlast the month in which a budget policy acts once. */
+const ACTIONS_KEPT_MS = 90 * DAY;
+
+export function createActionsFeature(services: Services, uses: ActionsUses) {
+  const { findings, store, sync } = services;
+  const logger = services.logger.child({ logger: 'actions' });
+  const context: ActionsContext = { ...services, ...uses, logger, airflow: createAirflowRest(services) };
+  const runner = new ActionRunner(context);
+  const answer = createOrderAnswerer(context, runner);
+  const policies = new PolicyEngine(context, runner);
+  let prunedAt = -Infinity;
+  let isStopping = false;
+
+  return {
+    routes: [
+      ...createActionRoutes(context, answer),
+      ...createIncidentActionRoutes(context, answer),
+      ...createPolicyRoutes(context),
+    ],
+
+    /** After the alerts have started, so that a failure has its incident before a policy acts on it. */
+    start() {
+      policies.warnIfPowerless();
+      findings.onEvaluated('actions and policies', async ({ now }) => {
+        if (!sync.isLeader || isStopping) return;
+        await followUp(context, now);
+        await policies.run(now);
+        if (now - prunedAt < HOUR) return;
+        prunedAt = now;
+        await pruneActions(store, now - ACTIONS_KEPT_MS);
+      });
+    },
+
+    async stop() {
+      isStopping = true;
+      await findings.settled();
+      await runner.settled();
+    },
+  };
 }
 
 export type ActionsFeature = ReturnType<typeof createActionsFeature>;

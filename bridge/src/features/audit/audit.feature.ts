@@ -1,7 +1,36 @@
-import type { Services } from '../common/services.ts';
+import { DAY, HOUR } from '../../support/time.ts';
+import type { FinishedRequest, Services } from '../common/services.ts';
+import { createAuditRoutes } from './audit.routes.ts';
+import type { NewAuditEvent } from './audit.schemas.ts';
+import { pruneEvents } from './audit.store.ts';
+import { AuditTrail } from './audit-trail.ts';
+import { eventOf } from './request-events.ts';
 
-export function createAuditFeature(_services: Services) {
-  return { routes: [] };
+/** Airflow's listener sends one for each failed attempt of each task, which would bury everything else. */
+const isErrorReport = ({ route, status }: FinishedRequest): boolean => route.path === '/task-errors' && status < 400;
+
+export function createAuditFeature(services: Services) {
+  const { config, store, sync, findings, requests } = services;
+  const trail = new AuditTrail(services);
+
+  requests.on('finished', (request) => {
+    if (request.route.method !== 'get' && !isErrorReport(request)) trail.record(eventOf(request));
+  });
+
+  let prunedAt = -Infinity;
+  findings.onEvaluated('the audit trail', async ({ now }) => {
+    void trail.flush();
+    if (!sync.isLeader || now - prunedAt < HOUR) return;
+    prunedAt = now;
+    await pruneEvents(store, now - config.pipelines.auditRetentionDays * DAY);
+  });
+
+  return {
+    routes: createAuditRoutes(store, trail),
+    stop: () => trail.flush(),
+    /** For what happens outside a request. Secrets are removed from `parameters` and `changes`. */
+    record: (event: NewAuditEvent) => trail.record(event),
+  };
 }
 
 export type AuditFeature = ReturnType<typeof createAuditFeature>;

@@ -1,21 +1,16 @@
-import type { AlertsFeature } from '../alerts/alerts.feature.ts';
 import type { Services } from '../common/services.ts';
-import type { CostsFeature } from '../costs/costs.feature.ts';
-import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
-import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
-import type { ForecastsFeature } from '../forecasts/forecasts.feature.ts';
+import type { PipelinesContext, PipelinesUses } from './context.ts';
+import { createIncidentReadRoutes } from './incidents.routes.ts';
+import { createMetadataReader } from './metadata.ts';
+import { createPipelineRoutes } from './pipelines.routes.ts';
+import { createRunRoutes } from './runs.routes.ts';
 
-export function createPipelinesFeature(
-  _services: Services,
-  _uses: {
-    forecasts: ForecastsFeature;
-    deadlines: DeadlinesFeature;
-    diagnosis: DiagnosisFeature;
-    alerts: AlertsFeature;
-    costs: CostsFeature;
-  },
-) {
-  return { routes: [] };
+export function createPipelinesFeature(services: Services, uses: PipelinesUses) {
+  const metadataOf = createMetadataReader(services.config.pipelines.entries);
+  const context: PipelinesContext = { ...services, ...uses, metadataOf };
+  return {
+    routes: [...createPipelineRoutes(context), ...createRunRoutes(context), ...createIncidentReadRoutes(context)],
+  };
 }
 
 export type PipelinesFeature = ReturnType<typeof createPipelinesFeature>;

@@ -18,7 +18,12 @@ export interface Dag {
   maxActiveTasks: number | null;
   /** Airflow pauses the DAG after this many failed runs in a row; 0 means never. */
   maxConsecutiveFailedRuns: number;
+  /** Not Airflow's: a job that reports its own runs. */
+  isOutside?: true;
 }
+
+/** The type of a run that an outside job reported. Airflow has no row for it. */
+export const OUTSIDE_RUN_TYPE = 'outside';
 
 export interface RunKey {
   dagId: string;

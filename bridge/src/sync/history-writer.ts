@@ -27,8 +27,18 @@ export type StoredRun = Pick<RunRow, (typeof STORED_COLUMNS)[number]>;
 
 export const keyOfRow = (row: Pick<RunRow, 'dag_id' | 'run_id'>): RunKey => ({ dagId: row.dag_id, runId: row.run_id });
 
+export interface HistoryChange {
+  /** About to be written. */
+  incoming: RunWithTasks[];
+  /** About to be replaced or removed. The transaction can still read them. */
+  outgoing: RunKey[];
+}
+
+type ChangeListener = (trx: Knex.Transaction, change: HistoryChange) => Promise<void>;
+
 /** The only writer of runs and their tasks. It keeps the snapshot's view of them in step. */
 export class HistoryWriter {
+  private readonly listeners: ChangeListener[] = [];
   private changes = 0;
 
   constructor(
@@ -39,6 +49,11 @@ export class HistoryWriter {
   /** Rises with every committed change. */
   get version(): number {
     return this.changes;
+  }
+
+  /** For a table derived from the runs, which then changes in the same transaction as they do. */
+  beforeChange(listener: ChangeListener): void {
+    this.listeners.push(listener);
   }
 
   async findByKey(keys: readonly RunKey[]): Promise<Map<string, StoredRun>> {
@@ -65,18 +80,21 @@ export class HistoryWriter {
     for (const batch of chunks(observed, RUNS_PER_TRANSACTION)) {
       const stored = await this.findByKey(batch.map(({ run }) => run));
       const changed: RunRows[] = [];
+      const incoming: RunWithTasks[] = [];
       const replaced: RunKey[] = [];
       for (const entry of batch) {
         const rows = toRunRows(entry);
         const before = stored.get(runKeyOf(entry.run));
         if (before?.digest === rows.run.digest) continue;
         changed.push(rows);
+        incoming.push(entry);
         if (before) replaced.push(entry.run);
       }
       if (changed.length > 0) {
         await this.commit(async (trx) => {
           const runs = changed.map((rows) => rows.run);
           const tasks = changed.flatMap((rows) => rows.notableTasks);
+          for (const listener of this.listeners) await listener(trx, { incoming, outgoing: replaced });
           if (replaced.length > 0) await whereRunIn(trx('notable_tasks'), replaced).delete();
           await upsert(trx, 'runs', ['dag_id', 'run_id'], runs);
           await upsert(trx, 'notable_tasks', ['dag_id', 'run_id', 'task_id', 'map_index'], tasks);
@@ -95,6 +113,7 @@ export class HistoryWriter {
   async remove(keys: RunKey[]): Promise<void> {
     if (keys.length === 0) return;
     await this.commit(async (trx) => {
+      for (const listener of this.listeners) await listener(trx, { incoming: [], outgoing: keys });
       await whereRunIn(trx('notable_tasks'), keys).delete();
       await whereRunIn(trx('runs'), keys).delete();
       await updateLatestRuns(trx, this.snapshot.latestRuns, [], keys);

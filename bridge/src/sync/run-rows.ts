@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { RunWithTasks, TaskInstance } from '../airflow/model.ts';
+import { OUTSIDE_RUN_TYPE, type RunWithTasks, type TaskInstance } from '../airflow/model.ts';
 import type { NotableTaskRow, RunRow } from '../store/history-rows.ts';
 import { packTaskSpans, type TaskSpan } from '../store/task-spans.ts';
 
@@ -40,7 +40,7 @@ export function toRunRows({ run, tasks }: RunWithTasks): RunRows {
   const row: RunRow = {
     dag_id: run.dagId,
     run_id: run.runId,
-    source_id: run.sourceId,
+    source_id: run.runType === OUTSIDE_RUN_TYPE ? null : run.sourceId,
     run_type: run.runType,
     state: run.state,
     logical_at: run.logicalAt,

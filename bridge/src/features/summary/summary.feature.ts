@@ -1,21 +1,33 @@
-import type { AlertsFeature } from '../alerts/alerts.feature.ts';
+import { dirname } from 'node:path';
 import type { Services } from '../common/services.ts';
-import type { CostsFeature } from '../costs/costs.feature.ts';
-import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
-import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
-import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
+import { createConnectorRoutes } from '../connectors/connectors.routes.ts';
+import { Connectors } from '../connectors/connectors.ts';
+import { createOutsideJobRoutes } from '../outside-jobs/outside-jobs.routes.ts';
+import type { SummaryUses } from './context.ts';
+import { HostMeter } from './host-meter.ts';
+import { createSummaryRoutes } from './summary.routes.ts';
+import { WebserverWatch } from './webserver-watch.ts';
 
-export function createSummaryFeature(
-  _services: Services,
-  _uses: {
-    deadlines: DeadlinesFeature;
-    diagnosis: DiagnosisFeature;
-    taskErrors: TaskErrorsFeature;
-    alerts: AlertsFeature;
-    costs: CostsFeature;
-  },
-) {
-  return { routes: [] };
+export function createSummaryFeature(services: Services, uses: SummaryUses) {
+  const { target } = services.config.store;
+  const connectors = new Connectors(services);
+  const host = new HostMeter(target.dialect === 'sqlite' ? dirname(target.file) : process.cwd());
+  const webserver = new WebserverWatch(services);
+
+  return {
+    routes: [
+      ...createSummaryRoutes({ ...services, ...uses, connectors }, host, webserver),
+      ...createOutsideJobRoutes(services),
+      ...createConnectorRoutes(services, connectors),
+    ],
+    start: () => host.start(),
+    stop() {
+      host.stop();
+      webserver.stop();
+    },
+    /** For features with connectors of their own: `register` a source, or `record` each check. */
+    connectors,
+  };
 }
 
 export type SummaryFeature = ReturnType<typeof createSummaryFeature>;

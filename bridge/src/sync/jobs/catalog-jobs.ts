@@ -1,4 +1,5 @@
 // Tables small enough to read whole: each is read as often as its size allows.
+import type { Dag } from '../../airflow/model.ts';
 import { readPools } from '../../airflow/readers/capacity.ts';
 import { readDags, readImportErrors, readTags } from '../../airflow/readers/dags.ts';
 import type { SyncContext, SyncJob } from '../job.ts';
@@ -8,6 +9,11 @@ import { keyedBy } from '../snapshot-table.ts';
 const MAX_NAMED_DAGS = 500;
 
 export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
+  function airflowDagOf(dagId: string): Dag | undefined {
+    const dag = snapshot.dags.get(dagId);
+    return dag?.isOutside ? undefined : dag;
+  }
+
   return [
     {
       name: 'DAGs',
@@ -16,11 +22,13 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
       async step(airflow) {
         const dags = await readDags(airflow);
         // Keys can be scoped by tag, so a new DAG comes with its tags.
-        const added = dags.map((dag) => dag.dagId).filter((dagId) => !snapshot.dags.has(dagId));
+        const added = dags.map((dag) => dag.dagId).filter((dagId) => !airflowDagOf(dagId));
         const tags =
           added.length === 0 ? undefined : await readTags(airflow, added.length > MAX_NAMED_DAGS ? undefined : added);
-        for (const dag of dags) dag.tags = tags?.get(dag.dagId) ?? snapshot.dags.get(dag.dagId)?.tags ?? [];
-        snapshot.dags.replaceAll(keyedBy(dags, (dag) => dag.dagId));
+        for (const dag of dags) dag.tags = tags?.get(dag.dagId) ?? airflowDagOf(dag.dagId)?.tags ?? [];
+        // Airflow's come last, so a DAG takes its id from an outside job.
+        const outside = [...snapshot.dags.values()].filter((dag) => dag.isOutside);
+        snapshot.dags.replaceAll(keyedBy([...outside, ...dags], (dag) => dag.dagId));
       },
     },
     {
@@ -30,7 +38,7 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
       async step(airflow) {
         const tags = await readTags(airflow);
         for (const dag of snapshot.dags.values())
-          snapshot.dags.set(dag.dagId, { ...dag, tags: tags.get(dag.dagId) ?? [] });
+          if (!dag.isOutside) snapshot.dags.set(dag.dagId, { ...dag, tags: tags.get(dag.dagId) ?? [] });
       },
     },
     {

@@ -1,5 +1,5 @@
 import { dequal } from 'dequal/lite';
-import { type ActiveTask, type Run, type RunKey, runKeyOf, taskKeyOf } from '../../airflow/model.ts';
+import { type ActiveTask, OUTSIDE_RUN_TYPE, type Run, type RunKey, runKeyOf, taskKeyOf } from '../../airflow/model.ts';
 import { readUnfinishedRuns } from '../../airflow/readers/runs.ts';
 import { readActiveTasks } from '../../airflow/readers/tasks.ts';
 import type { SyncContext, SyncJob } from '../job.ts';
@@ -54,7 +54,8 @@ export function createLiveRunsJob(context: SyncContext): SyncJob {
       const toRead = [...changed, ...takeTurns(idle)];
       await recordRuns(context, airflow, toRead);
 
-      for (const { run } of unfinishedRuns.values()) moved.set(runKeyOf(run), run);
+      for (const { run } of unfinishedRuns.values())
+        if (run.runType !== OUTSIDE_RUN_TYPE) moved.set(runKeyOf(run), run);
       await recheckRuns(
         context,
         airflow,

@@ -16,7 +16,9 @@ export function createStructureJobs({ snapshot, progress, logger }: SyncContext)
     async step(airflow) {
       const refs = await readSerializedDagRefs(airflow);
       const present = new Set(refs.map((ref) => ref.dagId));
-      for (const dagId of snapshot.parsedDags.keys()) if (!present.has(dagId)) snapshot.parsedDags.delete(dagId);
+      for (const dagId of snapshot.parsedDags.keys()) {
+        if (!present.has(dagId) && !snapshot.dags.get(dagId)?.isOutside) snapshot.parsedDags.delete(dagId);
+      }
       pending = refs.filter((ref) => snapshot.parsedDags.get(ref.dagId)?.hash !== ref.hash);
       if (pending.length === 0 && progress.current.hasUnparsedDags) await progress.advance({ hasUnparsedDags: false });
       return { rowsScanned: airflow.schema.major === 3 ? refs.reduce((sum, ref) => sum + ref.versions, 0) : 0 };

@@ -1,0 +1,17 @@
+// Cost is kept by UTC day. A day is a count of days since 1970; a month goes by the day on which it begins.
+import { DAY, type Instant } from '../../support/time.ts';
+
+export type Day = number;
+
+/** Both ends are included. */
+export interface DayRange {
+  first: Day;
+  last: Day;
+}
+
+export const dayOf = (at: Instant): Day => Math.floor(at / DAY);
+export const monthOf = (day: Day): Day => day - new Date(day * DAY).getUTCDate() + 1;
+export const formatDay = (day: Day): string => new Date(day * DAY).toISOString().slice(0, 10);
+
+export const daysIn = ({ first, last }: DayRange): Day[] =>
+  Array.from({ length: last - first + 1 }, (_, index) => first + index);

@@ -1,0 +1,66 @@
+import type { Knex } from 'knex';
+import type { Scope } from '../../auth/scope.ts';
+import { fromScoped } from '../common/scope-filters.ts';
+import type { Services } from '../common/services.ts';
+import { type Day, type DayRange, daysIn, monthOf } from './days.ts';
+import { priceOf, rateColumn } from './rates.rules.ts';
+import { DAY_COLUMNS, type DayColumn } from './task-time.store.ts';
+import { isTaskTimeReady } from './task-time-keeper.ts';
+
+export type Dimension = 'dag_id' | 'task_id' | 'pool';
+export type Dimensions = Partial<Record<Dimension, string | null>>;
+
+/** Task time at one rate. A group has one of these for each of its rates. */
+export interface Estimate extends Dimensions {
+  day?: Day;
+  ms: number;
+  usd: number | null;
+}
+
+type Rated = Dimensions & { rate: number | null };
+
+const monthsIn = (range: DayRange): Day[] => [...new Set(daysIn(range).map(monthOf))];
+
+function byRate({ store, config }: Services, scope: Scope, range: DayRange, by: string[]): Knex.QueryBuilder {
+  return fromScoped(store.reader, 'task_time', scope)
+    .whereIn('month', monthsIn(range))
+    .select(...by, rateColumn(store.reader, config.costs.rates))
+    .groupBy(...by, 'rate');
+}
+
+/** Empty without rates, and until the history has been added up. */
+export async function readEstimates(
+  services: Services,
+  scope: Scope,
+  range: DayRange,
+  by: Dimension[],
+): Promise<Estimate[]> {
+  if (!isTaskTimeReady(services)) return [];
+  const cases = monthsIn(range).map((month) => {
+    const columns = DAY_COLUMNS.slice(Math.max(0, range.first - month), range.last - month + 1);
+    return `when ${month} then ${columns.join(' + ')}`;
+  });
+  const rows: (Rated & { ms: number })[] = await byRate(services, scope, range, by).select(
+    services.store.reader.raw(`sum(case month ${cases.join(' ')} end) as ms`),
+  );
+  return rows.filter(({ ms }) => ms > 0).map((row) => Object.assign(row, { usd: priceOf(row.rate, row.ms) }));
+}
+
+export async function readDailyEstimates(
+  services: Services,
+  scope: Scope,
+  range: DayRange,
+  by: 'dag_id'[],
+): Promise<Estimate[]> {
+  if (!isTaskTimeReady(services)) return [];
+  const sums = services.store.reader.raw(DAY_COLUMNS.map((column) => `sum(${column}) as ${column}`).join(', '));
+  const query = byRate(services, scope, range, ['month', ...by]).select(sums);
+  const rows: (Rated & { month: Day } & Record<DayColumn, number>)[] = await query;
+  return rows.flatMap((row) =>
+    DAY_COLUMNS.flatMap((column, index) => {
+      const [day, ms] = [row.month + index, row[column] ?? 0];
+      const isWanted = ms > 0 && day >= range.first && day <= range.last;
+      return isWanted ? { dag_id: row.dag_id, day, ms, usd: priceOf(row.rate, ms) } : [];
+    }),
+  );
+}

@@ -1,0 +1,48 @@
+import { screen, waitFor } from '@testing-library/react';
+import { expect, test } from 'vitest';
+import { list } from '../../testing/answers.ts';
+import { figureOf, refusal, renderApp, section } from '../../testing/render-app.tsx';
+
+const NOTHING = {
+  estimated_cost_usd: null,
+  actual_cost_usd: null,
+  task_seconds: null,
+  rows_processed: null,
+  actual_usd_per_row: null,
+  estimated_usd_per_row: null,
+};
+
+test('without rates it says how to set them, and shows no zero', async () => {
+  renderApp('/costs', {
+    '/costs': list('groups', [], { estimates: 'no_rates', total: NOTHING }),
+    '/costs/spikes': list('spikes', []),
+  });
+  await screen.findByText('cost_rates');
+  expect(['Estimated cost', 'Reported cost', 'Spikes'].map(figureOf)).toEqual(['–', '–', '–']);
+});
+
+test('a spike stands beside its baseline, and a refused export says why', async () => {
+  const total = { ...NOTHING, estimated_cost_usd: 0.0042 };
+  const groups = [{ ...total, key: '2026-03-18', dag_id: null }];
+  const spike = {
+    dag_id: 'etl',
+    day: '2026-03-18',
+    basis: 'estimated',
+    cost_usd: 30,
+    baseline_usd: 10,
+    baseline_samples: 9,
+  };
+  const { user, lastQuery } = renderApp('/costs?by=owner&days=7&tag=a', {
+    '/costs': ({ format }) =>
+      format ? refusal(503, 'The store is away')() : list('groups', groups, { estimates: 'ready', total }),
+    '/costs/spikes': list('spikes', [spike]),
+  });
+  expect((await (await section('Spikes')).findByText('$10.00')).closest('tr').textContent).toContain(
+    '3 times the usual',
+  );
+  await waitFor(() => expect(figureOf('Estimated cost')).toBe('$0.0042'));
+
+  await user.click((await section('By team')).getByText('Export CSV'));
+  await screen.findByText('The store is away', { exact: false });
+  expect(lastQuery('/costs')).toMatchObject({ format: 'csv', group_by: 'owner', days: '7', tag: 'a' });
+});

@@ -96,8 +96,8 @@ function hasBrokenFile({ snapshot }: DiagnosisContext, { file }: Dag): boolean {
 
 export function judgeHealth(context: DiagnosisContext, view: BoardView, dag: Dag, now: Instant): DagHealth {
   const { dagId } = dag;
-  const { isStale, problem, isComplete } = context.sync.freshness(now);
-  if (isStale) return unknown(`${problem ?? 'The data is stale'}, so its health is not known.`);
+  const { isStale, isComplete } = context.sync.freshness(now);
+  if (isStale) return unknown('Watcher has no current data from Airflow.');
   if (!context.findings.last) return unknown('Watcher has not checked it yet.');
 
   const own = (kind: FindingKind) => view.ofDag(dagId).find((finding) => finding.kind === kind);

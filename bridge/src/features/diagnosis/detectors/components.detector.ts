@@ -6,7 +6,7 @@ import { hasDeferredTasks, judgeByHeartbeat } from '../../health/components.rule
 import type { Component } from '../../health/health.schemas.ts';
 
 const SUBJECTS: Record<Component['name'], string> = {
-  metadata_db: "Airflow's database cannot be read",
+  metadata_db: 'Watcher has no current data from Airflow',
   scheduler: 'The scheduler is down, so nothing new will start',
   triggerer: 'The triggerer is down, so deferred tasks will not resume',
   dag_processor: 'The DAG processor is down, so changes to DAGs are not picked up',

@@ -76,16 +76,16 @@ export class StallJudge {
   judgeScheduler(waits: Wait[], now: Instant): Finding | undefined {
     const { snapshot, stuckAfterMs } = this.context;
     const graceMs = stuckAfterMs * OVERDUE_SHARE;
-    const isIdle = !hasStartedTasksSince(this.context, now - stuckAfterMs);
+    if (hasStartedTasksSince(this.context, now - stuckAfterMs)) return undefined;
     // While tasks execute, Airflow's parallelism may be what holds the others, and the database does not show it.
     const isExecuting = [...snapshot.activeTasks.values()].some(
       ({ state }) => state === 'running' || state === 'queued',
     );
     const since = waits
       .filter((wait) => wait.reason === 'unexplained' && !(isExecuting && wait.taskId !== null))
-      .reduce((oldest, wait) => Math.min(oldest, wait.since), isIdle ? oldestOverdueRun(this.context) : Infinity);
-    if (isIdle && since > now) this.wasClearAt = now;
-    if (!isIdle || now - since < graceMs || now - this.wasClearAt < NOTICE_MS) return undefined;
+      .reduce((oldest, wait) => Math.min(oldest, wait.since), oldestOverdueRun(this.context));
+    if (since > now) this.wasClearAt = now;
+    if (now - since < graceMs || now - this.wasClearAt < NOTICE_MS) return undefined;
     return stalled(
       'scheduler',
       since,

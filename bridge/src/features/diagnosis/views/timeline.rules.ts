@@ -4,6 +4,7 @@ import { round } from '../../../support/numbers.ts';
 import { formatInstant, type Instant, SECOND } from '../../../support/time.ts';
 import { type Baseline, durationOn, type RunBaseline, type TaskBaseline } from '../../forecasts/baseline.ts';
 import { criticalPath } from '../../forecasts/critical-path.ts';
+import { taskOrderOf } from '../../forecasts/task-order.ts';
 import type { TimelineTask, Usual } from './diagnosis.schemas.ts';
 
 /** A task instance, or all instances of a mapped task as one. */
@@ -58,9 +59,11 @@ export function describeTimeline(
   dueAt: Instant,
 ): TimelineTask[] {
   const critical = new Set(structure && criticalPath(structure, tasks));
+  const places = new Map(structure && taskOrderOf(structure).map(({ node }, index) => [node.taskId, index]));
+  const placeOf = (task: WholeTask) => places.get(task.taskId) ?? places.size;
   const startOf = (task: WholeTask) => task.startAt ?? Number.MAX_VALUE;
   return tasks
-    .toSorted((a, b) => startOf(a) - startOf(b) || compareText(a.taskId, b.taskId))
+    .toSorted((a, b) => startOf(a) - startOf(b) || placeOf(a) - placeOf(b) || compareText(a.taskId, b.taskId))
     .map(({ taskId, state, instanceCount, startAt, endAt, attempt = 0 }) => ({
       task_id: taskId,
       state,

@@ -1,6 +1,7 @@
 // The limits that Airflow's scheduler checks before it queues a task, in its order.
-import { type ActiveTask, type Dag, runKeyOf } from '../../../airflow/model.ts';
+import type { ActiveTask, Dag } from '../../../airflow/model.ts';
 import type { TaskNode } from '../../../airflow/serialized-dag/dag-structure.ts';
+import { groupBy } from '../../../support/collections.ts';
 import type { Services } from '../../common/services.ts';
 import { plural } from '../wording.ts';
 import type { Reason } from './wait.ts';
@@ -10,21 +11,14 @@ export type LimitCheck = (task: ActiveTask, dag: Dag, node?: TaskNode) => Reason
 export function createLimitCheck({ snapshot, sync }: Services): LimitCheck {
   const isPerRun = sync.progress.airflowMajor === 3;
   const slotsTaken = new Map<string, number>();
-  const executing = new Map<string, number>();
-  const add = (counts: Map<string, number>, key: string, amount = 1) =>
-    counts.set(key, (counts.get(key) ?? 0) + amount);
-  const countersOf = (task: ActiveTask) => ({
-    dag: isPerRun ? `run ${runKeyOf(task)}` : `dag ${task.dagId}`,
-    task: `task ${task.taskId} ${task.dagId}`,
-    taskInRun: `task-in-run ${task.taskId} ${runKeyOf(task)}`,
-  });
-
+  const executing: ActiveTask[] = [];
   for (const task of snapshot.activeTasks.values()) {
     const isExecuting = task.state === 'running' || task.state === 'queued';
     const holdsSlots = isExecuting || (task.state === 'deferred' && snapshot.pools.get(task.pool)?.includesDeferred);
-    if (holdsSlots) add(slotsTaken, task.pool, task.poolSlots);
-    if (isExecuting) for (const counter of Object.values(countersOf(task))) add(executing, counter);
+    if (holdsSlots) slotsTaken.set(task.pool, (slotsTaken.get(task.pool) ?? 0) + task.poolSlots);
+    if (isExecuting) executing.push(task);
   }
+  const executingByDag = groupBy(executing, (task) => task.dagId);
 
   function checkPool({ pool: name, poolSlots }: ActiveTask): Reason | undefined {
     const pool = snapshot.pools.get(name);
@@ -39,20 +33,22 @@ export function createLimitCheck({ snapshot, sync }: Services): LimitCheck {
     return { reason: 'pool_full', because: `pool ${name} is full (${taken} of ${plural(pool.slots, 'slot')} taken)` };
   }
 
-  return (task, dag, node) => {
-    const byPool = checkPool(task);
-    if (byPool) return byPool;
-    const counters = countersOf(task);
+  function checkConcurrency(task: ActiveTask, dag: Dag, node?: TaskNode): Reason | undefined {
+    const inDag = executingByDag.get(task.dagId) ?? [];
+    const inRun = inDag.filter((other) => other.runId === task.runId);
+    const ofTask = (tasks: ActiveTask[]) => tasks.filter((other) => other.taskId === task.taskId);
     const limits = [
-      ['max_active_tasks', 'max_active_tasks', counters.dag, dag.maxActiveTasks],
-      ['task_concurrency', 'max_active_tis_per_dag', counters.task, node?.maxActivePerDag],
-      ['task_concurrency', 'max_active_tis_per_dagrun', counters.taskInRun, node?.maxActivePerRun],
+      ['max_active_tasks', 'max_active_tasks', isPerRun ? inRun : inDag, dag.maxActiveTasks],
+      ['task_concurrency', 'max_active_tis_per_dag', ofTask(inDag), node?.maxActivePerDag],
+      ['task_concurrency', 'max_active_tis_per_dagrun', ofTask(inRun), node?.maxActivePerRun],
     ] as const;
-    for (const [reason, setting, counter, limit] of limits) {
-      if (typeof limit === 'number' && (executing.get(counter) ?? 0) >= limit) {
+    for (const [reason, setting, counted, limit] of limits) {
+      if (typeof limit === 'number' && counted.length >= limit) {
         return { reason, because: `${setting} (${limit}) is reached`, willNeverRun: limit === 0 };
       }
     }
     return undefined;
-  };
+  }
+
+  return (task, dag, node) => checkPool(task) ?? checkConcurrency(task, dag, node);
 }

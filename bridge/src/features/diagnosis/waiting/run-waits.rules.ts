@@ -1,8 +1,8 @@
-import type { ActiveTask, Dag, Run, RunWithTasks } from '../../../airflow/model.ts';
-import { groupBy } from '../../../support/collections.ts';
+import type { ActiveTask, Dag, Run } from '../../../airflow/model.ts';
 import { HOUR, type Instant } from '../../../support/time.ts';
 import type { DiagnosisContext } from '../context.ts';
 import type { LimitCheck } from './limits.rules.ts';
+import { heldByThePast, type RunSituation, readyTimeOf } from './run-situation.ts';
 import { taskGraphOf } from './task-graph.ts';
 import type { Reason, Wait } from './wait.ts';
 
@@ -19,13 +19,6 @@ const UNEXPLAINED: Reason = {
 
 /** Airflow keeps no time for when a task was scheduled again, so that counts from when it was first seen. */
 const firstSeen = new WeakMap<ActiveTask, Instant>();
-
-export interface RunSituation extends RunWithTasks {
-  dag: Dag;
-  active: ActiveTask[];
-  /** The DAG's running runs. */
-  running: Run[];
-}
 
 export const haltOf = (dag: Dag): Reason | undefined => (dag.isPaused ? PAUSED : dag.isActive ? undefined : GONE);
 
@@ -72,18 +65,7 @@ export function waitsOfRun(
     return [...waits.values()];
   }
 
-  const byId = groupBy(tasks, (task) => task.taskId);
-  const readyTimes = new Map<string, Instant>();
-  function readyAt(taskId: string): Instant {
-    let at = readyTimes.get(taskId);
-    if (at === undefined) {
-      const upstream = graph.upstreamOf(taskId).flatMap((id) => byId.get(id) ?? []);
-      at = upstream.reduce((latest, task) => Math.max(latest, task.endAt ?? latest), run.startAt ?? run.dueAt);
-      readyTimes.set(taskId, at);
-    }
-    return at;
-  }
-
+  const readyAt = (taskId: string) => readyTimeOf(situation, graph, taskId);
   for (const task of active) {
     const { taskId, state } = task;
     const node = graph.nodeOf(taskId);
@@ -122,24 +104,9 @@ export function waitsOfRun(
     }
   }
 
-  const isDone = (id: string) => byId.get(id)?.every(({ state }) => state === 'success' || state === 'skipped') ?? true;
-  for (const [taskId, [task]] of halt ? [] : byId) {
-    if (task?.state !== null || !graph.nodeOf(taskId)?.dependsOnPast || !graph.upstreamOf(taskId).every(isDone))
-      continue;
-    const finished = snapshot.latestRuns.get(dagId)?.finished;
-    if (running.some((other) => other.logicalAt < run.logicalAt)) {
-      add(taskId, null, readyAt(taskId), {
-        reason: 'depends_on_past',
-        because: 'it depends on the past, and an earlier run has not finished',
-      });
-    } else if (
-      finished &&
-      finished.logicalAt < run.logicalAt &&
-      (finished.state === 'failed' || finished.failedTaskCount > 0)
-    ) {
-      const because = `it depends on the past, and run ${finished.runId} had a failure`;
-      add(taskId, null, readyAt(taskId), { reason: 'depends_on_past', because, willNeverRun: true });
-    }
+  for (const taskId of halt ? [] : graph.pastDependent) {
+    const reason = heldByThePast(situation, graph, taskId, snapshot.latestRuns.get(dagId)?.finished);
+    if (reason) add(taskId, null, readyAt(taskId), reason);
   }
 
   if (waits.size === 0 && active.length === 0) {

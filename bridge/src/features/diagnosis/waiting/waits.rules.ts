@@ -1,4 +1,4 @@
-import { type Dag, type Run, runKeyOf } from '../../../airflow/model.ts';
+import type { Dag, Run } from '../../../airflow/model.ts';
 import { groupBy } from '../../../support/collections.ts';
 import type { Instant } from '../../../support/time.ts';
 import { activeStructureOf } from '../../dags/task-graph.rules.ts';
@@ -36,23 +36,20 @@ function waitForNextRun(context: DiagnosisContext, dag: Dag, runs: Run[] | undef
 export function findWaits(context: DiagnosisContext, now: Instant): Wait[] {
   const { snapshot } = context;
   const limits = createLimitCheck(context);
-  const activeByRun = groupBy(snapshot.activeTasks.values(), runKeyOf);
-  const runsByDag = groupBy(
-    Array.from(snapshot.unfinishedRuns.values(), ({ run }) => run),
-    (run) => run.dagId,
-  );
+  const activeByDag = groupBy(snapshot.activeTasks.values(), (task) => task.dagId);
+  const runsByDag = groupBy(snapshot.unfinishedRuns.values(), ({ run }) => run.dagId);
   const waits: Wait[] = [];
   for (const dag of snapshot.dags.values()) {
-    const siblings = runsByDag.get(dag.dagId);
+    const unfinished = runsByDag.get(dag.dagId);
+    const runs = unfinished?.map(({ run }) => run);
     try {
-      const next = waitForNextRun(context, dag, siblings, now);
+      const next = waitForNextRun(context, dag, runs, now);
       if (next) waits.push(next);
-      if (!siblings) continue;
-      const running = siblings.filter((run) => run.state === 'running');
-      for (const run of siblings) {
-        const key = runKeyOf(run);
-        const tasks = snapshot.unfinishedRuns.get(key)?.tasks ?? [];
-        const situation = { dag, run, tasks, active: activeByRun.get(key) ?? [], running };
+      if (!unfinished || !runs) continue;
+      const running = runs.filter((run) => run.state === 'running');
+      const activeByRun = groupBy(activeByDag.get(dag.dagId) ?? [], (task) => task.runId);
+      for (const { run, tasks } of unfinished) {
+        const situation = { dag, run, tasks, active: activeByRun.get(run.runId) ?? [], running };
         for (const wait of waitsOfRun(context, limits, situation, now)) waits.push(wait);
       }
     } catch (error) {

@@ -1,10 +1,11 @@
-import { ArrowRight, ScrollText } from 'lucide-react';
+import { ArrowRight, ExternalLink, ScrollText } from 'lucide-react';
 import type { ComponentProps, MouseEvent, ReactNode } from 'react';
 import { Link } from 'react-router';
 import { type AirflowTarget, airflowUrl } from '../host/airflow-urls.ts';
 import { isFramed, useHost } from '../host/host.ts';
 import { followOutside, routeOutside } from '../host/leave-frame.ts';
 import { UNKNOWN } from '../support/format.ts';
+import { dagPath, runPath } from '../support/places.ts';
 import { usePlace } from '../support/use-filters.ts';
 
 const MIDDLE_BUTTON = 1;
@@ -33,24 +34,53 @@ function IdLink({ target, label }: { target: AirflowTarget; label: string }) {
   );
 }
 
-export function DagLink({ dagId }: { dagId: string }) {
-  return <IdLink target={{ dag_id: dagId }} label={dagId} />;
+function WithAirflowLink({ target, name, children }: { target: AirflowTarget; name: string; children: ReactNode }) {
+  return (
+    <span className="task-link">
+      {children}
+      <HostLink
+        className="icon-button airflow-link"
+        href={airflowUrl(useHost(), target)}
+        aria-label={`Open ${name} in Airflow`}
+        title="Open in Airflow"
+      >
+        <ExternalLink />
+      </HostLink>
+    </span>
+  );
 }
 
-/** Shows the run's id, unless given something else to show. */
-export function RunLink({ run, children, ...rest }: { run: AirflowTarget } & Omit<ComponentProps<'a'>, 'href'>) {
-  const host = useHost();
-  const target = { dag_id: run.dag_id, run_id: run.run_id, execution_date: run.execution_date };
-  if (!run.run_id) return children ?? <span className="muted">{UNKNOWN}</span>;
+/** Watcher's page of the DAG, with Airflow's beside it. */
+export function DagLink({ dagId }: { dagId: string }) {
   return (
-    <HostLink
-      className={children ? undefined : 'id run-id'}
-      href={airflowUrl(host, target)}
-      title={run.run_id}
-      {...rest}
-    >
-      {children ?? run.run_id.replace(UTC_SUFFIX, '')}
-    </HostLink>
+    <WithAirflowLink target={{ dag_id: dagId }} name={dagId}>
+      <Link className="id" to={usePlace()(dagPath(dagId))} title={dagId}>
+        {dagId}
+      </Link>
+    </WithAirflowLink>
+  );
+}
+
+/** Watcher's page of the run, with Airflow's beside it unless `bare`. Shows the run's id, unless given something else. */
+export function RunLink({
+  run,
+  bare,
+  children,
+  ...rest
+}: { run: AirflowTarget; bare?: boolean } & Omit<ComponentProps<'a'>, 'href'>) {
+  const place = usePlace();
+  const { dag_id, run_id, execution_date } = run;
+  if (!run_id) return children ?? <span className="muted">{UNKNOWN}</span>;
+  const link = (
+    <Link className={children ? undefined : 'id run-id'} to={place(runPath(dag_id, run_id))} title={run_id} {...rest}>
+      {children ?? run_id.replace(UTC_SUFFIX, '')}
+    </Link>
+  );
+  if (bare) return link;
+  return (
+    <WithAirflowLink target={{ dag_id, run_id, execution_date }} name={run_id}>
+      {link}
+    </WithAirflowLink>
   );
 }
 

@@ -24,6 +24,7 @@ export function RunStrip({ dagId, runs }: { dagId: string; runs: Run[] }) {
           <RunLink
             key={run.run_id}
             run={{ dag_id: dagId, ...run }}
+            bare
             title={label}
             aria-label={label}
             tabIndex={tabIndex}

@@ -45,6 +45,7 @@ const LOOKS: Record<string, Look> = {
   healthy: ['green', Check],
   degraded: ['amber', TriangleAlert],
   unhealthy: ['red', X],
+  failing: ['red', X],
   paused: ['gray', Pause],
   dataset: ['brand', Database],
   not_used: ['gray', CircleDashed],

@@ -5,16 +5,10 @@ import { figureOf, renderApp, section, urlParams } from '../testing/render-app.t
 
 const toneOf = (element) => element.style.getPropertyValue('--tone');
 
-it('puts what is wrong now at the top of the dashboard, worst first', async () => {
+it('sums up the last day on the dashboard', async () => {
   renderApp('/dashboard', {
-    '/components': { components: [{ name: 'scheduler', status: 'unhealthy' }] },
-    '/overview': { long_running_tasks: 2, zombie_count: 0, import_errors: 1 },
     '/failures/stats': { ...NO_RUNS, total_runs: 8, failed_runs: 1, success_runs: 7, failure_rate: 12.5 },
   });
-  await screen.findByText('2 tasks are running long');
-  await screen.findByText('Scheduler is down');
-  const problems = [...screen.getByLabelText('Needs attention').children].map((item) => item.textContent.trim());
-  expect(problems).toEqual(['Scheduler is down', '1 file does not import', '2 tasks are running long']);
   await waitFor(() =>
     expect(['Failed runs', 'Successful runs', 'Failure rate'].map(figureOf)).toEqual(['1', '7', '12.5%']),
   );

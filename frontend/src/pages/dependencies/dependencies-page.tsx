@@ -12,7 +12,7 @@ import {
 } from '../../components/columns.tsx';
 import { DagLink, TaskLink } from '../../components/links.tsx';
 import { StatCard, StatCards } from '../../components/stat-card.tsx';
-import { sentenceCase } from '../../support/format.ts';
+import { formatNumber, sentenceCase } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
 import { GraphSection } from './graph-section.tsx';
 
@@ -24,7 +24,7 @@ export default function DependenciesPage() {
   const firstPage = (limit: number) => ({ ...scope, limit, offset: 0 });
   const upstream = useApi('/dependencies/upstream-failures', { query: firstPage(20) });
   const links = useApi('/dependencies/cross-dag', { query: firstPage(15), poll: 'slow' });
-  const pairs = useApi('/dependencies/correlations', { query: firstPage(10), poll: 'slow' });
+  const pairs = useApi('/dependencies/correlations', { query: { ...firstPage(10), rank: 'lift' }, poll: 'slow' });
   return (
     <>
       <StatCards>
@@ -99,11 +99,11 @@ export default function DependenciesPage() {
         <ApiTable
           id="pairs"
           title="Correlated failures"
-          hint="Within 10 minutes of each other, last 24 hours"
+          hint="Within 10 minutes of each other, last 24 hours. Ranked by lift: how many times more often than by chance, so DAGs that merely fail often do not lead"
           width="wide"
           path="/dependencies/correlations"
           poll="slow"
-          query={scope}
+          query={{ ...scope, rank: 'lift' }}
           rows={(data) => data.correlations}
           empty={{ kind: 'healthy', title: 'No two DAGs failed together' }}
           columns={[
@@ -111,6 +111,7 @@ export default function DependenciesPage() {
             { header: 'Fails with', cell: (pair) => <DagLink dagId={pair.dag_2} /> },
             unsorted(timeColumn('Last time', 'last_co_failure', { relative: true })),
             unsorted(numberColumn('Times', 'co_failure_count')),
+            unsorted(numberColumn('Lift', 'lift', (lift) => `${formatNumber(lift)}×`)),
           ]}
         />
       </div>

@@ -45,7 +45,7 @@ export function ImpactSection({ impact, hint }: { impact: Impact; hint: string }
               header: 'Through',
               cell: ({ via, distance }) => `${sentenceCase(via)}${distance > 1 ? `, ${distance} steps away` : ''}`,
             },
-            { header: 'Health', cell: (dag) => <StateBadge state={dag.status} /> },
+            { header: 'Health now', cell: (dag) => <StateBadge state={dag.status} /> },
           ]}
         />
       )}
@@ -60,7 +60,7 @@ export function ImpactSection({ impact, hint }: { impact: Impact; hint: string }
             { header: 'Rule', cell: ({ rule, task_id }) => (task_id ? `${rule} for ${task_id}` : rule) },
             timeColumn('Due', 'deadline_at', { relative: true }),
             {
-              header: 'Status',
+              header: 'Status now',
               cell: ({ status }) => (
                 <StateBadge state={DEADLINE_LOOKS[status] ?? status} label={sentenceCase(status)} />
               ),

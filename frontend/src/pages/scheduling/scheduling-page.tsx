@@ -7,6 +7,7 @@ import { StatCard, StatCards } from '../../components/stat-card.tsx';
 import { formatMinutes, formatNumber, plural } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
 import { DelayedRuns, StaleDags } from '../common/dag-tables.tsx';
+import { AllWaits } from '../diagnosis/waits.tsx';
 import { LagSection } from './lag-section.tsx';
 import { PoolsSection } from './pools-section.tsx';
 import { QueuedTasks, ScheduledTasks } from './queue-section.tsx';
@@ -55,6 +56,7 @@ export default function SchedulingPage() {
           hint="Two or more runs at once"
         />
       </StatCards>
+      <AllWaits />
       <div className="columns">
         <LagSection lag={lag} />
         <PoolsSection />

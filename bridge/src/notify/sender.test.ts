@@ -148,6 +148,7 @@ describe("a user's text", () => {
 it('tells a final refusal of a mail from a passing one, and never falls back from TLS', async () => {
   expect(await send(mailTo('nobody@example.com'))).toMatchObject({ isPermanent: true });
   expect(await send(mailTo('busy@example.com'))).toMatchObject({ isPermanent: false });
+  expect((await send(mailTo('a@example.com', 'nobody@example.com'))).message).toContain('but not to nobody@');
   const before = smtp.mails.length;
   expect((await send(mailTo('a@example.com'), undefined, { smtpUseTls: true })).message).toContain('STARTTLS');
   expect(smtp.mails).toHaveLength(before);

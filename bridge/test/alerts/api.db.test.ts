@@ -180,11 +180,10 @@ describe.each(['sqlite', 'postgres'] as const)('on a %s store', (store) => {
     });
     receiver.clear();
 
-    await bridge.restart({ AIRFLOW_WATCHER_ENCRYPTION_KEYS: 'second', AIRFLOW_WATCHER_LOG_LEVEL: 'ERROR' });
+    await bridge.restart({ AIRFLOW_WATCHER_ENCRYPTION_KEYS: 'second' });
     await raise('waiting');
     await site.pass();
     expect(await api.data(path)).toMatchObject({
-      pending: 1,
       lastError: expect.stringContaining('cannot be decrypted'),
     });
     await bridge.restart({ AIRFLOW_WATCHER_ENCRYPTION_KEYS: 'second,first' });

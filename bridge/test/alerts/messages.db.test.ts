@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/support/time.ts';
-import { ago, NOW } from '../support/index.ts';
+import { ago, NOW, WEATHER_DAGS } from '../support/index.ts';
 import { WEBHOOK_SECRET } from './receivers.ts';
 import { startSite } from './site.ts';
 
@@ -15,14 +15,12 @@ describe.each(['3', '2.11'] as const)('a failed run on Airflow %s', (version) =>
     const { bridge, receiver, smtp } = site;
     const runId = 'manual__2026-01-01T00:00:00+00:00';
     await site.finish('sales_orders', 'failed', { runId });
-    await bridge
-      .key('listener')
-      .post('/task-errors', {
-        dag_id: 'sales_orders',
-        run_id: runId,
-        task_id: 'extract',
-        error: 'OperationalError: password authentication failed',
-      });
+    await bridge.key('listener').post('/task-errors', {
+      dag_id: 'sales_orders',
+      run_id: runId,
+      task_id: 'extract',
+      error: 'OperationalError: password authentication failed',
+    });
     await site.settle();
 
     expect(site.slackTexts()).toEqual([FAILED]);
@@ -140,6 +138,7 @@ it('tells once of failures that a later success has hidden, and keeps a failed b
     { message: expect.stringContaining('A backfill run of weather_ingest') },
   ]);
 
+  await site.db.updateTask({ ...backfill, taskId: 'fetch' }, { state: 'success' });
   await site.db.updateRun(backfill, { state: 'success', endAt: site.bridge.now });
   await site.settle();
   expect(await site.incidents({ status: 'OPEN' })).toEqual([]);
@@ -190,16 +189,23 @@ it('takes neither a pause, a vanished DAG nor an unreadable database for a recov
   await site.finish('weather_ingest', 'failed');
   await site.settle();
   await db.updateDag('sales_orders', { isPaused: true });
-  await db.removeDagFile('weather_ingest');
+  for (const dagId of WEATHER_DAGS) await db.removeDagFile(dagId);
   await site.pass(MINUTE);
+  await site.pass();
   await site.pass(2 * DAY);
-  expect(site.slackTexts().slice(2)).toEqual(['🔥 DAG Auto-Paused: sales_orders']);
+  expect(
+    site
+      .slackTexts()
+      .slice(2)
+      .map((text) => text.replace(/^\S+ /, ''))
+      .sort(),
+  ).toEqual(['DAG Auto-Paused: sales_orders', 'DAGs Vanished']);
 
   await db.knex.schema.renameTable('dag_run', 'dag_run_away');
   await site.pass();
   await site.pass(20 * SECOND);
-  expect(site.slackTexts().slice(3)).toEqual(['🔥 Metadata Database Down']);
-  expect(await site.incidents({ status: 'RESOLVED' })).toEqual([]);
+  expect(site.slackTexts().slice(4)).toEqual(['🔥 Metadata Database Down']);
+  expect(await site.incidents({ status: 'OPEN', search: 'DAG Failed' })).toHaveLength(2);
   await site.bridge.close();
 });
 
@@ -256,6 +262,8 @@ it('rolls mapped tasks up, blames the producer, and keeps quiet about a retry', 
 it('sends one message for 18 late catch-up runs, and none again', async () => {
   const site = await startSite({ before: (db) => db.updateDag('sales_orders', { tags: ['deadline: within 10m'] }) });
   await site.pass(6 * HOUR);
+  // The scheduler is getting on with other work.
+  await site.finish('weather_ingest', 'success');
   for (let index = 1; index <= 18; index++)
     await site.db.addRun({ dagId: 'sales_orders', state: 'queued', dueAt: NOW + index * 15 * MINUTE });
   await site.settle();

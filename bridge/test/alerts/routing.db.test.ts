@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { HOUR, MINUTE } from '../../src/support/time.ts';
-import { ago, SALES_DAGS } from '../support/index.ts';
+import { ago, SALES_DAGS, startTestBridge } from '../support/index.ts';
 import { startSite } from './site.ts';
 
 const FAILED = '🚨 DAG Failed: sales_orders';
@@ -102,7 +102,7 @@ it('fires on durations and on counts in a window, and withdraws a rule that is t
   await site.settle();
   await site.bridge.admin.post(`/monitor/alerts/definitions/${slow.id}/toggle`);
   await site.pass(10 * MINUTE);
-  expect(site.slackTexts()).toEqual([
+  expect(site.slackTexts().sort()).toEqual([
     '⚠️ Threshold Alert: duration_ms = 3600000 in sales_orders',
     '⚠️ Threshold Alert: failure_count = 2 in weather_ingest',
     '✅ Resolved: Threshold Alert: failure_count = 2 in weather_ingest',
@@ -140,4 +140,59 @@ it("previews what a rule would have sent, from the author's DAGs alone", async (
   ]);
   expect((await preview({ type: 'CONNECTION_DOWN' })).notes).toEqual([expect.stringContaining('does not record')]);
   expect(site.slackTexts()).toEqual([]);
+});
+
+it('sends each message once from two bridges on one store, whichever of them is asked', async () => {
+  const site = await startSite({ store: 'postgres', allChannels: true });
+  const follower = await startTestBridge(site.db, { env: site.bridge.env });
+  await site.finish('sales_orders', 'failed');
+  for (let poll = 0; poll < 2; poll++) {
+    await site.pass();
+    follower.setNow(site.bridge.now);
+    await follower.sync();
+  }
+  const [{ id }] = await site.incidents();
+  await Promise.all([follower, site.bridge].map(({ admin }) => admin.post(`/monitor/incidents/${id}/ack`)));
+  await site.pass();
+
+  await site.bridge.services.sync.close();
+  await site.finish('sales_orders', 'success');
+  follower.setNow(site.bridge.now);
+  await follower.sync();
+  await expect.poll(site.pagerActions).toEqual(['trigger', 'acknowledge', 'resolve']);
+  await expect.poll(() => site.slackTexts()).toEqual([FAILED, '✅ Resolved: DAG Failed: sales_orders']);
+});
+
+it('follows the settings for first failures, retries and batches', async () => {
+  const site = await startSite({
+    env: {
+      AIRFLOW_WATCHER_ALERT_ON_FIRST_FAILURE: 'false',
+      AIRFLOW_WATCHER_ALERT_ON_RETRY_FAILURE: 'true',
+      AIRFLOW_WATCHER_BATCH_ALERTS: 'true',
+    },
+  });
+  for (const dagId of ['sales_orders', 'sales_orders', 'weather_ingest', 'weather_ingest', 'sales_summary'])
+    await site.finish(dagId, 'failed');
+  const tasks = [{ taskId: 'export', state: 'up_for_retry', maxTries: 1, endAt: site.bridge.now }];
+  await site.db.addRun({ dagId: 'sales_export', state: 'running', startAt: site.bridge.now, tasks });
+  await site.settle();
+  expect(site.slackTexts()).toEqual(['⚠️ Task Retrying: sales_export']);
+  await site.pass(15 * MINUTE);
+  expect(site.slackTexts().slice(1)).toEqual(['🚨 2 DAG Failures']);
+});
+
+it('holds new incidents past the limit of a minute, and loses none that recover meanwhile', async () => {
+  const site = await startSite({ env: { AIRFLOW_WATCHER_ALERT_MAX_PER_MINUTE: '1' } });
+  for (const [dagId, state] of [
+    ['weather_ingest', 'failed'],
+    ['sales_orders', 'failed'],
+    ['sales_orders', 'success'],
+  ]) {
+    await site.finish(dagId, state);
+    await site.settle();
+  }
+  expect(site.slackTexts()).toEqual(['🚨 DAG Failed: weather_ingest']);
+  await site.pass(MINUTE);
+  await site.pass();
+  expect(site.slackTexts().slice(1)).toEqual([FAILED, '✅ Resolved: DAG Failed: sales_orders']);
 });

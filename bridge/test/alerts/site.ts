@@ -75,8 +75,10 @@ export async function startSite({ allChannels, version = '3', before, ...options
     finish(dagId: string, state: 'failed' | 'success', more: Partial<Parameters<AirflowDb['addRun']>[0]> = {}) {
       bridge.advance(SECOND);
       const { now } = bridge;
+      const [taskId, nextId] = dagId === 'sales_orders' ? ['extract', 'transform'] : ['fetch', 'parse'];
       const tasks = [
-        { taskId: dagId === 'sales_orders' ? 'extract' : 'fetch', state, startAt: now - MINUTE, endAt: now },
+        { taskId, state },
+        { taskId: nextId, state: state === 'failed' ? 'upstream_failed' : state },
       ];
       return db.addRun({
         dagId,

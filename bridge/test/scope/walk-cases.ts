@@ -3,6 +3,7 @@ import { declaredIdOf } from '../../src/features/deadlines/definitions.ts';
 import { type AirflowDb, ago, SALES_DAGS, type TestBridge, WEATHER_DAGS } from '../support/index.ts';
 import { ALERT_BODIES, ALERT_PARAMETERS } from './alert-cases.ts';
 import { PIPELINE_BODIES, PIPELINE_PARAMETERS } from './pipeline-cases.ts';
+import { REPORTING_BODIES, REPORTING_PARAMETERS, reportForOtherTeam } from './reporting-cases.ts';
 
 export const OWN_DAGS = SALES_DAGS;
 
@@ -20,6 +21,7 @@ export interface TeamValues {
 export const PARAMETER_VALUES: Record<string, TeamValues> = {
   ...ALERT_PARAMETERS,
   ...PIPELINE_PARAMETERS,
+  ...REPORTING_PARAMETERS,
   dag_id: { own: 'sales_orders', foreign: 'weather_ingest' },
   run_id: { own: 'own-failed-1', foreign: 'secret-failed-1' },
   task_id: { own: 'extract', foreign: 'fetch' },
@@ -44,10 +46,11 @@ export const OTHER_QUERIES: Record<string, string | number>[] = [
 export const BODIES: Record<string, (dagId: string) => unknown> = {
   ...ALERT_BODIES,
   ...PIPELINE_BODIES,
+  ...REPORTING_BODIES,
 };
 
 /** Routes whose answers may change with the other team's data, though they may not name it. */
-export const GLOBAL_ROUTES = ['/alerts/evaluate', '/scheduling/pools'];
+export const GLOBAL_ROUTES = ['/monitor/system/health', '/alerts/evaluate', '/scheduling/pools'];
 
 /** Failures, retries, misses, lag, zombies and waiting tasks: something for every monitor. */
 async function seedTrouble(db: AirflowDb, dagId: string, label: string, taskId: string, scale: number) {
@@ -101,6 +104,8 @@ export const OTHER_TEAM_CHANGES: Record<string, (db: AirflowDb, bridge: TestBrid
     const source = { dagId: 'weather_ingest', runId: 'secret-flaky-1', taskId: 'load' };
     await db.addDatasetEvent({ uri: 's3://weather/observations', at: ago({ hours: 9 }), source });
   },
+
+  'costs, outside jobs and connectors': reportForOtherTeam,
 
   async 'new DAGs, links into ours and import errors'(db) {
     const foreign = { file: 'secret.py', tags: ['ingest', 'secret-tag'], owners: ['sales', 'secret-owner'] };

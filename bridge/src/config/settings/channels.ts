@@ -15,7 +15,7 @@ export const label = (max: number) =>
     .trim()
     .min(1)
     .max(max)
-    .regex(/^\P{Cc}*$/u, 'expected one line of text');
+    .refine((line) => !/[\p{Cc}\p{Cs}]/u.test(line), 'expected one line of text');
 
 export const slug = z.string().regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'expected up to 64 letters, digits, dots and dashes');
 export const webUrl = z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// URL' }).max(4000);

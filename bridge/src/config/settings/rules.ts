@@ -27,10 +27,8 @@ const WEEK_MINUTES = 10_080;
 const minutes = z.int().min(1).max(WEEK_MINUTES);
 const names = z.array(label(250)).max(500);
 // Each further star multiplies the time that a match can take.
-const glob = label(250).regex(
-  /^[\p{L}\p{N}_.?-]*(\*[\p{L}\p{N}_.?-]*){0,3}$/u,
-  'expected a DAG id with ? and up to three *',
-);
+const GLOB = /^[\p{L}\p{N}_.?-]*(\*[\p{L}\p{N}_.?-]*){0,3}$/u;
+const glob = label(250).refine((pattern) => GLOB.test(pattern), 'expected a DAG id with ? and up to three *');
 
 export const selectorSchema = z.strictObject({
   dagIds: names.optional(),

@@ -153,7 +153,7 @@ export function createEvaluateRoutes(context: AlertsContext) {
             },
           ];
         });
-        return { evaluated_rules: (await thresholdRules()).length, triggered_alerts: results.length, results };
+        return { evaluated_rules: (await thresholdRules()).length, triggered_alerts: firings.length, results };
       },
     }),
   ] as const;

@@ -1,9 +1,13 @@
 import { DAY, type Instant } from '../../support/time.ts';
+import { recipientsOf } from '../alert-rules/rule-directory.ts';
 import type { AlertsContext } from './context.ts';
 import { LOOK_BACK_MS } from './engine/past-failures.ts';
 
 /** Alerts are kept as long as the history is. */
-export async function pruneAlerts({ store: { db }, config, silences }: AlertsContext, now: Instant): Promise<void> {
+export async function pruneAlerts(
+  { store: { db }, config, silences, rules, channels }: AlertsContext,
+  now: Instant,
+): Promise<void> {
   const stillOpen = db('alerts').whereNull('ended_at').select('incident_id');
   const expired = () =>
     db('alerts')
@@ -18,4 +22,8 @@ export async function pruneAlerts({ store: { db }, config, silences }: AlertsCon
     .where('end_at', '<', now - LOOK_BACK_MS - DAY)
     .delete();
   await silences.prune(now);
+  const inUse = (await rules.list()).flatMap(({ spec }) =>
+    recipientsOf(spec).flatMap(({ channelId }) => channelId ?? []),
+  );
+  await channels.directory.pruneTargets([...new Set(inUse)], now);
 }

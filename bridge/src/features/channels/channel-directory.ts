@@ -1,9 +1,10 @@
 import { hash } from 'node:crypto';
 import type { Recipient } from '../../config/settings/rules.ts';
 import type { Destination } from '../../notify/destination.ts';
+import { owed } from '../../notify/outbox.store.ts';
 import { SendError } from '../../notify/outcome.ts';
 import { badRequest } from '../../support/errors.ts';
-import type { Instant } from '../../support/time.ts';
+import { DAY, HOUR, type Instant } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import { type Channel, configOfTarget, configuredChannels, maskTarget } from './channel.ts';
 import { SecretBox } from './secret-box.ts';
@@ -42,7 +43,7 @@ function toBrief(row: ChannelRow): ChannelBrief {
 export class ChannelDirectory {
   private readonly configured: Channel[];
   private readonly box: SecretBox;
-  private readonly savedTargets = new Set<string>();
+  private readonly targetsSavedAt = new Map<string, Instant>();
 
   constructor(private readonly services: Services) {
     this.configured = configuredChannels(services.config);
@@ -99,14 +100,27 @@ export class ChannelDirectory {
     }
     const id = `target-${hash('sha256', `${channel} ${target}`).slice(0, 24)}`;
     const shown = maskTarget(channel, target);
-    if (!this.savedTargets.has(id)) {
+    const now = this.services.clock();
+    if (now - (this.targetsSavedAt.get(id) ?? -Infinity) >= HOUR) {
       const config = configOfTarget(channel, target);
       const name = shown === target ? target : `${channel} target`;
       const flags = { enabled: true, defaultAlerts: false, workspaceId: null };
       await this.save({ id, name, channelType: channel, config, source: 'target', ...flags });
-      this.savedTargets.add(id);
+      this.targetsSavedAt.set(id, now);
     }
     return { channelId: id, channel, target: shown };
+  }
+
+  /** Forgets the targets that nothing has named for a day, that are not `inUse`, and that are owed no message. */
+  async pruneTargets(inUse: string[], now: Instant): Promise<void> {
+    const { db } = this.services.store;
+    await db('channels')
+      .where('is_listed', 0)
+      .where('updated_at', '<', now - DAY)
+      .whereNotIn('id', inUse)
+      .whereNotIn('id', owed(db).select('channel_id'))
+      .whereNotIn('id', db('alert_notices').select('channel_id'))
+      .delete();
   }
 
   /** Moves secrets to the first key, so that older ones can be dropped after one start. */

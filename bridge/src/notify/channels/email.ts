@@ -70,7 +70,7 @@ export async function sendEmail({ recipients }: ConfigOf<'EMAIL'>, sending: Send
     auth: smtpUser && smtpPassword ? { user: smtpUser, pass: smtpPassword } : undefined,
   });
   try {
-    await transport.sendMail({
+    const { rejected } = await transport.sendMail({
       from: emailFrom,
       to: recipients,
       subject: fit(oneLine(message.subject ?? message.title), MAX_SUBJECT),
@@ -81,8 +81,10 @@ export async function sendEmail({ recipients }: ConfigOf<'EMAIL'>, sending: Send
       text: textOf(message),
       html: htmlOf(message),
     });
+    // Sending it again would repeat it for the others.
+    if (rejected.length > 0) throw permanent(`The mail went out, but not to ${rejected.join(', ')}`);
   } catch (error) {
-    throw classify(error);
+    throw error instanceof SendError ? error : classify(error);
   } finally {
     connection.destroy();
   }

@@ -42,7 +42,7 @@ export function slackPayload(id: string, message: Message) {
     text && section(plain(text, MAX_SECTION)),
     error && section(mrkdwn(`\`\`\`${error}\`\`\``)),
     ...lists.slice(0, MAX_LISTS).flatMap((list) => {
-      const lines = linesOf(list).map((line) => `• ${oneLine(line)}`);
+      const lines = linesOf(list).map((line, _index, all) => fit(`• ${oneLine(line)}`, MAX_SECTION / all.length - 1));
       return [section(mrkdwn(`*${list.title}*`)), section(plain(lines.join('\n'), MAX_SECTION))];
     }),
     links.length > 0 && {

@@ -54,6 +54,10 @@ export class Engine {
         rules: routing.rules,
         signals: [...present, ...past, ...[...measured.values()].flat()],
         waitUntil: (problem) => this.waitUntil(problem, now),
+        // DAGs that stay away long enough count as deleted, which is not the same as being back.
+        hasLapsed: ({ kind, facts }) =>
+          kind === 'dags_vanished' &&
+          [facts?.dag_ids ?? []].flat().some((id) => !snapshot.dags.get(String(id))?.isActive),
         provesRecovery: (alert) => {
           const isKnown =
             alert.kind === 'threshold'

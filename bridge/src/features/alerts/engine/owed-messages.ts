@@ -74,8 +74,9 @@ function nextEvent(
 
 /** `alerts` are those of one incident. */
 export function findOwed(book: Book, incidentId: string, alerts: Alert[], routing: Routing): Owed[] {
-  const open = alerts.filter(isOpen).sort(byImportance);
   const notices = book.notices.get(incidentId);
+  if (!notices && alerts.every((alert) => alert.isQuiet || !isOpen(alert))) return [];
+  const open = alerts.filter(isOpen).sort(byImportance);
   escalateOverdue(book, open, routing);
 
   const byChannel = new Map<string, Alert[]>(Array.from(notices?.keys() ?? [], (channelId) => [channelId, []]));

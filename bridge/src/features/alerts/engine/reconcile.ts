@@ -19,6 +19,8 @@ export interface Pass {
   signals: Signal[];
   /** Whether the absence of a signal shows that this alert's problem is over. */
   provesRecovery(alert: Alert): boolean;
+  /** Whether its detector has merely stopped reporting it. */
+  hasLapsed?(alert: Alert): boolean;
   /** Until when a new alert waits for others with the same cause. */
   waitUntil(problem: Problem): Instant;
 }
@@ -120,7 +122,7 @@ function hasRecurred(alert: Alert, problem: Problem): boolean {
 }
 
 /** How an alert without a signal ends. Undefined while it must stay. */
-function resolutionOf(alert: Alert, { rules, provesRecovery }: Pass): Alert['resolution'] {
+function resolutionOf(alert: Alert, { rules, provesRecovery, hasLapsed }: Pass): Alert['resolution'] {
   const rule = rules.get(alert.ruleId ?? '');
   if (!rule || rule.version !== alert.ruleVersion) return 'withdrawn';
   const isTotal = alert.dagId === null && alert.kind === 'threshold';
@@ -128,7 +130,8 @@ function resolutionOf(alert: Alert, { rules, provesRecovery }: Pass): Alert['res
   // A failure is told even if it is over before its turn comes.
   if (isFailure(alert.kind) && alert.notifyAt !== undefined) return undefined;
   if (alert.isPast) return 'past';
-  return provesRecovery(alert) ? 'recovered' : undefined;
+  if (!provesRecovery(alert)) return undefined;
+  return hasLapsed?.(alert) ? 'withdrawn' : 'recovered';
 }
 
 function settle(book: Book, alert: Alert, pass: Pass): void {

@@ -99,7 +99,7 @@ export default function DependenciesPage() {
         <ApiTable
           id="pairs"
           title="Correlated failures"
-          hint="Within 10 minutes of each other, last 24 hours. Ranked by lift: how many times more often than by chance, so DAGs that merely fail often do not lead"
+          hint="Within 10 minutes of each other, last 24 hours. Ranked by lift: how many times more often than by chance"
           width="wide"
           path="/dependencies/correlations"
           poll="slow"

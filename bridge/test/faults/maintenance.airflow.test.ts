@@ -40,16 +40,14 @@ test('history outlives `airflow db clean`, and then an upgrade from 2.11 to 3 un
   await upgrade;
 
   const at = formatInstant(ago({ minutes: 1 }));
-  await db
-    .knex('dag_run')
-    .insert({
-      dag_id: 'weather_backfill',
-      run_id: 'on-3',
-      run_type: 'manual',
-      state: 'failed',
-      run_after: at,
-      end_date: at,
-    });
+  await db.knex('dag_run').insert({
+    dag_id: 'weather_backfill',
+    run_id: 'on-3',
+    run_type: 'manual',
+    state: 'failed',
+    run_after: at,
+    end_date: at,
+  });
   await bridge.sync();
   await expectWholeHistory(['on-3: ']);
   expect((await bridge.admin.data('/session')).airflow_major).toBe(3);

@@ -2,12 +2,11 @@ import { Plus } from 'lucide-react';
 import { useState } from 'react';
 import { ApiTable } from '../../components/api-table.tsx';
 import { Button } from '../../components/button.tsx';
-import { dagColumn, taskColumn, timeColumn, unsorted } from '../../components/columns.tsx';
 import { useFilters } from '../../support/use-filters.ts';
 import { useUrlState } from '../../support/use-url-state.ts';
 import { DeadlineDrawer } from './deadline-drawer.tsx';
 import { DeadlineEditor } from './deadline-editor.tsx';
-import { DeadlineStatus, ExpectedFinish, HitRate, PLACES, RuleButton } from './deadline-parts.tsx';
+import { DEADLINE_COLUMNS, HitRate, PLACES } from './deadline-parts.tsx';
 
 export function DeadlineList({ canAdd }: { canAdd: boolean }) {
   const { hours: _, ...query } = useFilters().windowed;
@@ -40,12 +39,7 @@ export function DeadlineList({ canAdd }: { canAdd: boolean }) {
           ),
         }}
         columns={[
-          { header: 'Status', cell: (deadline) => <DeadlineStatus deadline={deadline} /> },
-          dagColumn,
-          unsorted(taskColumn),
-          { header: 'Deadline', cell: (deadline) => <RuleButton deadline={deadline} /> },
-          timeColumn('Due', 'deadline_at', { relative: true }),
-          { header: 'Expected', cell: (deadline) => <ExpectedFinish deadline={deadline} /> },
+          ...DEADLINE_COLUMNS,
           { header: 'Hit rate, 30 days', cell: (deadline) => <HitRate deadline={deadline} /> },
           { header: 'Set in', sort: 'source', cell: ({ source }) => <span className="muted">{PLACES[source]}</span> },
         ]}

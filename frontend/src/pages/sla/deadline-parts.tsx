@@ -1,6 +1,8 @@
 import { CircleCheck, CircleHelp, CircleOff, CirclePause, CircleX, Clock, TriangleAlert } from 'lucide-react';
 import type { Data } from '../../api/types.ts';
 import { Badge } from '../../components/badge.tsx';
+import { dagColumn, taskColumn, timeColumn, unsorted } from '../../components/columns.tsx';
+import type { Column } from '../../components/data-table.tsx';
 import { DagLink } from '../../components/links.tsx';
 import { Meter } from '../../components/meter.tsx';
 import { formatPercent, sentenceCase, UNKNOWN } from '../../support/format.ts';
@@ -30,7 +32,7 @@ export function DeadlineStatus({ deadline: { status, reason } }: { deadline: Dea
 }
 
 /** Opens the deadline's drawer. */
-export function RuleButton({ deadline }: { deadline: Deadline }) {
+function RuleButton({ deadline }: { deadline: Deadline }) {
   const [, update] = useUrlState();
   return (
     <button
@@ -92,3 +94,12 @@ export function HitRate({
     </span>
   );
 }
+
+export const DEADLINE_COLUMNS: Column<Deadline, 'dag_id' | 'deadline_at'>[] = [
+  { header: 'Status', cell: (deadline) => <DeadlineStatus deadline={deadline} /> },
+  dagColumn,
+  unsorted(taskColumn),
+  { header: 'Deadline', cell: (deadline) => <RuleButton deadline={deadline} /> },
+  timeColumn('Due', 'deadline_at', { relative: true }),
+  { header: 'Expected', cell: (deadline) => <ExpectedFinish deadline={deadline} /> },
+];

@@ -1,9 +1,9 @@
 import { CalendarX, Hourglass } from 'lucide-react';
 import { ApiTable } from '../../components/api-table.tsx';
 import { Badge } from '../../components/badge.tsx';
-import { dagColumn, numberColumn, taskColumn, timeColumn, unsorted } from '../../components/columns.tsx';
+import { dagColumn, numberColumn, timeColumn, unsorted } from '../../components/columns.tsx';
 import { useFilters } from '../../support/use-filters.ts';
-import { DeadlineStatus, ExpectedFinish, RuleButton, Why } from './deadline-parts.tsx';
+import { DEADLINE_COLUMNS, Why } from './deadline-parts.tsx';
 
 const BASES = { timetable: 'Never started', airflow: 'Never started', cadence: 'Off its usual cadence' };
 
@@ -18,15 +18,7 @@ export function LateSections() {
         path="/deadlines"
         query={{ ...query, status: 'late' }}
         rows={(data) => data.deadlines}
-        columns={[
-          { header: 'Status', cell: (deadline) => <DeadlineStatus deadline={deadline} /> },
-          dagColumn,
-          unsorted(taskColumn),
-          { header: 'Deadline', cell: (deadline) => <RuleButton deadline={deadline} /> },
-          timeColumn('Due', 'deadline_at', { relative: true }),
-          { header: 'Expected', cell: (deadline) => <ExpectedFinish deadline={deadline} /> },
-          { header: 'Why', cell: (deadline) => <Why deadline={deadline} /> },
-        ]}
+        columns={[...DEADLINE_COLUMNS, { header: 'Why', cell: (deadline) => <Why deadline={deadline} /> }]}
       />
       <ApiTable
         id="missed"

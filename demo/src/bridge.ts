@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { repoRoot } from './paths.ts';
 import { type Service, startService } from './service.ts';
 import { environmentWith, type Site } from './site.ts';
+import { DEMO_USERS } from './users.ts';
 
 export interface BridgeOptions {
   /** Added to the environment, over the demo's own. */
@@ -21,6 +22,16 @@ export function bridgeSettings(site: Site): Record<string, string> {
     AIRFLOW_WATCHER_API_PORT: String(site.bridgePort),
     AIRFLOW_WATCHER_STORE_URI: `sqlite:///${join(site.stateDir, 'watcher.db')}`,
     ...(site.gateway && { AIRFLOW_WATCHER_GATEWAY_TARGET: site.airflowOrigin }),
+  };
+}
+
+/** Lets the bridge retry, pause and backfill, as the demo's administrator. */
+export function actionSettings(site: Site): Record<string, string> {
+  const { username = '', password = '' } = DEMO_USERS.find(({ role }) => role === 'Admin') ?? {};
+  return {
+    AIRFLOW_WATCHER_AIRFLOW_API_URL: site.airflowOrigin + site.basePath,
+    AIRFLOW_WATCHER_AIRFLOW_API_USERNAME: username,
+    AIRFLOW_WATCHER_AIRFLOW_API_PASSWORD: password,
   };
 }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { airflowHealthUrl, assembleDags, installShim, runInAirflow, startAirflowProcess } from './airflow.ts';
 import { type AirflowVersion, ensureAirflowEnv } from './airflow-env.ts';
 import { airflowSettings } from './airflow-settings.ts';
-import { type BridgeOptions, startBridge } from './bridge.ts';
+import { actionSettings, type BridgeOptions, startBridge } from './bridge.ts';
 import { cacheDir, demoDir } from './paths.ts';
 import { freePort, requireFreePort } from './ports.ts';
 import { startPostgres } from './postgres.ts';
@@ -92,7 +92,8 @@ export async function startDemo(options: DemoOptions): Promise<Demo> {
 
     if (options.bridge !== false) {
       step('Starting the bridge');
-      services.push(await startBridge(site, { ...options.bridge, signal }));
+      const settings = { ...actionSettings(site), ...options.bridge?.settings };
+      services.push(await startBridge(site, { ...options.bridge, settings, signal }));
     }
   } catch (error) {
     await stop();

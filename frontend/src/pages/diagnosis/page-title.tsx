@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { HostLink } from '../../components/links.tsx';
 import { type AirflowTarget, airflowUrl } from '../../host/airflow-urls.ts';
 import { useHost } from '../../host/host.ts';
+import { ActionButtons } from '../actions/action-buttons.tsx';
 
 export function PageTitle({
   target,
@@ -22,10 +23,13 @@ export function PageTitle({
         </div>
         <div className="row muted">{children}</div>
       </div>
-      <HostLink className="button" href={airflowUrl(useHost(), target)}>
-        Open in Airflow
-        <ExternalLink />
-      </HostLink>
+      <div className="row action-row">
+        <ActionButtons dagId={target.dag_id} runId={target.run_id} />
+        <HostLink className="button" href={airflowUrl(useHost(), target)}>
+          Open in Airflow
+          <ExternalLink />
+        </HostLink>
+      </div>
     </header>
   );
 }

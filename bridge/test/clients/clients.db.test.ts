@@ -67,14 +67,12 @@ beforeAll(async () => {
   });
   const env = { AIRFLOW_WATCHER_AIRFLOW_API_URL: peerUrl, AIRFLOW_WATCHER_AIRFLOW_API_TOKEN: 'airflow' };
   bridge = await startTestBridge(db, { env, files: { 'watcher.yaml': KEYS }, synced: false });
-  await bridge
-    .key('bot')
-    .post('/task-errors', {
-      dag_id: 'weather_backfill',
-      run_id: 'bad\u001b[2J',
-      task_id: 'prepare',
-      error: 'KeyError: region',
-    });
+  await bridge.key('bot').post('/task-errors', {
+    dag_id: 'weather_backfill',
+    run_id: 'bad\u001b[2J',
+    task_id: 'prepare',
+    error: 'KeyError: region',
+  });
   await bridge.sync();
 });
 afterAll(() => peer.close());

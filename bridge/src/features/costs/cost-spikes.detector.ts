@@ -45,8 +45,8 @@ export class CostSpikesDetector implements Detector {
     this.last = undefined;
     const dagIds = last
       ? [...moved, ...this.movedLastTime, ...(await findDagsReportedSince(store, last.at - REPORT_OVERLAP_MS))]
-      : await this.listCandidates(today);
-    for (const batch of chunks([...new Set([...dagIds, ...this.found.keys()])], DAGS_PER_READ)) {
+      : [...this.found.keys(), ...(await this.listCandidates(today))];
+    for (const batch of chunks([...new Set(dagIds)], DAGS_PER_READ)) {
       await this.check(batch, today);
     }
     // The snapshot moves just before the store commits, so those are looked at once more.

@@ -33,7 +33,7 @@ const costsQuery = pipelineFilters.omit({ pipeline: true }).extend({
   dag_id: textParam,
   ...periodParams,
   days: intParam(1, MAX_DAYS, 30).describe('Without `since`: this many UTC days, the last one included'),
-  order: z.enum(['key', 'cost']).default('key').describe('`cost` puts the dearest first'),
+  order: z.enum(['key', 'cost']).default('key').describe('`cost` puts the most expensive first'),
   ...listParams(['key', 'estimated_cost_usd', 'actual_cost_usd', 'task_seconds', 'rows_processed']),
   cursor: cursorParams.cursor,
   format: z.enum(['json', 'csv']).default('json').describe('A CSV file holds every group'),

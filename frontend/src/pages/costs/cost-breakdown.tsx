@@ -67,7 +67,7 @@ function GroupTable({ grouping, query, total }: BreakdownProps & { grouping: (ty
     <ApiTable
       id={grouping.id}
       title={`By ${grouping.id === 'pipeline' ? 'DAG' : grouping.label.toLowerCase()}`}
-      hint={grouping.id === 'tag' ? 'A DAG counts in full under each of its tags' : 'The dearest first'}
+      hint={grouping.id === 'tag' ? 'A DAG counts in full under each of its tags' : 'The most expensive first'}
       path="/costs"
       query={grouped}
       poll="slow"

@@ -32,7 +32,7 @@ function DailyChart({ costs }: { costs: Costs }) {
   if (series.length === 0) return <EmptyState kind="nothing" title="No cost in this period" />;
   // Lines, since bars would stack two measures of what may be the same money. Noon keeps the date in nearly every zone.
   return (
-    <TrendChart
+    <TrendChart<Costs['groups'][number]>
       label="Cost by day"
       kind="lines"
       points={costs.groups}

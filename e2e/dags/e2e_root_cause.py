@@ -5,21 +5,18 @@ from datetime import datetime
 from demo_support.compat import AIRFLOW_3, DAG, Asset, PythonOperator
 
 if AIRFLOW_3:
-    from airflow.sdk import Connection
-
-    get_connection = Connection.get
+    from airflow.sdk.log import mask_secret
 else:
-    from airflow.hooks.base import BaseHook
+    from airflow.utils.log.secrets_masker import mask_secret
 
-    get_connection = BaseHook.get_connection
-
+PASSWORD = "correct-horse-battery"
 ORDERS = Asset("s3://e2e/orders")
 COMMON = {"start_date": datetime(2025, 1, 1), "catchup": False, "is_paused_upon_creation": False}
 
 
 def load_orders():
-    password = get_connection("e2e_warehouse").password
-    raise RuntimeError(f"password authentication failed for etl with {password}")
+    mask_secret(PASSWORD)  # As Airflow does for the password of any connection that a task reads.
+    raise RuntimeError(f"password authentication failed for etl with {PASSWORD}")
 
 
 with DAG("e2e_orders_load", schedule=None, **COMMON):

@@ -30,7 +30,6 @@ test('a broken upstream DAG puts a deadline at risk, naming the task and its mas
   major,
 }) => {
   const airflow = airflowApi('admin');
-  await airflow.call('/connections', { connection_id: 'e2e_warehouse', conn_type: 'generic', password: PASSWORD });
   const visitor = await signIn('admin');
   const { app, page } = visitor;
   const section = (name: string) => app.getByRole('region', { name });

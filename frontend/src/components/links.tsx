@@ -1,6 +1,7 @@
 import { ArrowRight, ExternalLink, ScrollText } from 'lucide-react';
 import type { ComponentProps, MouseEvent, ReactNode } from 'react';
 import { Link } from 'react-router';
+import { useIsOutside } from '../api/use-is-outside.ts';
 import { type AirflowTarget, airflowUrl } from '../host/airflow-urls.ts';
 import { isFramed, useHost } from '../host/host.ts';
 import { followOutside, routeOutside } from '../host/leave-frame.ts';
@@ -35,12 +36,14 @@ function IdLink({ target, label }: { target: AirflowTarget; label: string }) {
 }
 
 function WithAirflowLink({ target, name, children }: { target: AirflowTarget; name: string; children: ReactNode }) {
+  const host = useHost();
+  if (useIsOutside(target.dag_id)) return children;
   return (
     <span className="task-link">
       {children}
       <HostLink
         className="icon-button airflow-link"
-        href={airflowUrl(useHost(), target)}
+        href={airflowUrl(host, target)}
         aria-label={`Open ${name} in Airflow`}
         title="Open in Airflow"
       >
@@ -87,7 +90,9 @@ export function RunLink({
 /** The task, and its log when the run is known. `noLog` is for a task that has not started. */
 export function TaskLink({ task, noLog }: { task: AirflowTarget; noLog?: boolean }) {
   const host = useHost();
+  const isOutside = useIsOutside(task.dag_id);
   if (!task.task_id) return <span className="muted">Whole run</span>;
+  if (isOutside) return <span className="id">{task.task_id}</span>;
   const label = (task.map_index ?? -1) >= 0 ? `${task.task_id} [${task.map_index}]` : task.task_id;
   return (
     <span className="task-link">

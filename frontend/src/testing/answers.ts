@@ -62,6 +62,7 @@ export function failure(dagId, taskIds = ['load']) {
 
 export const EMPTY_AIRFLOW = {
   '/session': ADMIN,
+  '/monitor/outside-jobs': { pipelineIds: [] },
   '/sync/status': FRESH,
   '/filters': { tags: ['finance', 'weather'], owners: ['data-team'] },
   '/components': { components: [{ name: 'scheduler', status: 'healthy', last_heartbeat: AT, detail: 'Heartbeating' }] },

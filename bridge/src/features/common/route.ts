@@ -13,8 +13,9 @@ export type Method = 'get' | 'post' | 'put' | 'delete';
  * - `write`: a caller who may edit some DAG, and the one named by a `dag_id` in the path. The handler checks any other.
  * - `admin`: administrators only.
  * - `ingest`: administrators, and keys with that grant.
+ * - `report`: a caller who may edit some DAG, or a key that may write or ingest. The handler checks the DAG.
  */
-export type Permission = 'read' | 'write' | 'admin' | 'ingest';
+export type Permission = 'read' | 'write' | 'admin' | 'ingest' | 'report';
 
 export interface RouteRequest<Params, Query, Body> {
   params: Params;

@@ -10,7 +10,7 @@ import { dayOf, monthOf } from './days.ts';
 import { saveReport } from './reports.store.ts';
 
 /** What the routes that take reports share. Their handlers call `requireReporter` for the DAG in the body. */
-export const REPORTING = { permission: 'write' } as const;
+export const REPORTING = { permission: 'report' } as const;
 
 export function requireReporter(caller: Caller, dagId: string): void {
   if (!caller.scope.has(dagId)) throw forbidden('Access denied for this DAG');

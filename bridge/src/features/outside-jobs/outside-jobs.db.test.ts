@@ -4,7 +4,8 @@ import { Scope } from '../../auth/scope.ts';
 import { HOUR, MINUTE } from '../../support/time.ts';
 
 const KEYS = `keys:
-  - {name: glue, key: glue, dags: ["glue_*", glue_orders], grants: [write, logs]}
+  - {name: glue, key: glue, dags: ["glue_*"], grants: [write, logs]}
+  - {name: feed, key: feed, dags: ["feed_*"], grants: [ingest]}
   - {name: reader, key: reader, dags: ["glue_*"]}
   - {name: all, key: all, grants: [write]}
 `;
@@ -69,7 +70,10 @@ test('a job that stops posting misses its deadline, and a run without an end fai
   await post({ pipelineId: 'glue_killed', status: 'RUNNING' });
   await bridge.sync();
   expect(findingsOf('glue_hourly')).toEqual([]);
-  bridge.advance(24 * HOUR);
+  bridge.advance(HOUR);
+  await bridge.sync();
+  expect(findingsOf('glue_killed')).toEqual([]);
+  bridge.advance(23 * HOUR);
   await bridge.sync();
   expect(findingsOf('glue_hourly')).toMatchObject([{ kind: 'deadline_missed' }]);
   expect(findingsOf('glue_killed')).toMatchObject([
@@ -78,6 +82,7 @@ test('a job that stops posting misses its deadline, and a run without an end fai
 });
 
 test.each([
+  [201, 'feed', { pipelineId: 'feed_prices' }],
   [403, 'reader', { pipelineId: 'glue_orders' }],
   [403, 'glue', { pipelineId: 'other_job' }],
   [403, 'glue', { pipelineId: 'sales_orders' }],

@@ -26,6 +26,8 @@ function holds(caller: Caller, permission: Permission, dagId: unknown): boolean 
       return true;
     case 'write':
       return typeof dagId === 'string' ? caller.editScope.has(dagId) : caller.editScope.dagIds?.size !== 0;
+    case 'report':
+      return holds(caller, 'write', dagId) || holds(caller, 'ingest', dagId) || caller.rights.has('write');
     case 'admin':
       return caller.isAdmin;
     case 'ingest':

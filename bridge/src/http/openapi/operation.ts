@@ -11,6 +11,7 @@ const JSON_TYPE = 'application/json';
 const NEEDS: Record<Permission, string | undefined> = {
   read: undefined,
   write: 'Needs edit rights on the DAG, or a key with the `write` grant.',
+  report: 'Needs edit rights on the DAG, or a key with the `write` or `ingest` grant.',
   admin: 'For administrators, and keys with the `admin` grant.',
   ingest: 'For administrators, and keys with the `ingest` grant.',
 };

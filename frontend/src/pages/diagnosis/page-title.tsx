@@ -1,5 +1,7 @@
 import { ExternalLink } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useIsOutside } from '../../api/use-is-outside.ts';
+import { Badge } from '../../components/badge.tsx';
 import { HostLink } from '../../components/links.tsx';
 import { type AirflowTarget, airflowUrl } from '../../host/airflow-urls.ts';
 import { useHost } from '../../host/host.ts';
@@ -14,6 +16,8 @@ export function PageTitle({
   badge?: ReactNode;
   children?: ReactNode;
 }) {
+  const host = useHost();
+  const isOutside = useIsOutside(target.dag_id);
   return (
     <header className="page-header subject">
       <div>
@@ -25,10 +29,14 @@ export function PageTitle({
       </div>
       <div className="row action-row">
         <ActionButtons dagId={target.dag_id} runId={target.run_id} />
-        <HostLink className="button" href={airflowUrl(useHost(), target)}>
-          Open in Airflow
-          <ExternalLink />
-        </HostLink>
+        {isOutside ? (
+          <Badge>Outside job</Badge>
+        ) : (
+          <HostLink className="button" href={airflowUrl(host, target)}>
+            Open in Airflow
+            <ExternalLink />
+          </HostLink>
+        )}
       </div>
     </header>
   );

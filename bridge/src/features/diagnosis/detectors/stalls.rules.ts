@@ -1,5 +1,5 @@
 // A deadlocked process can go on heartbeating, so these ask whether its work is getting done.
-import { type ActiveTask, runKeyOf, taskKeyOf } from '../../../airflow/model.ts';
+import { type ActiveTask, OUTSIDE_RUN_TYPE, runKeyOf, taskKeyOf } from '../../../airflow/model.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { type Instant, SECOND } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
@@ -33,9 +33,13 @@ function hasStartedTasksSince({ snapshot }: DiagnosisContext, since: Instant): b
   const isRecent = (task: Pick<ActiveTask, 'startAt' | 'queuedAt'>) =>
     Math.max(task.startAt ?? 0, task.queuedAt ?? 0) > since;
   for (const task of snapshot.activeTasks.values()) if (isRecent(task)) return true;
-  for (const { tasks } of snapshot.unfinishedRuns.values()) if (tasks.some(isRecent)) return true;
+  for (const { run, tasks } of snapshot.unfinishedRuns.values()) {
+    if (run.runType !== OUTSIDE_RUN_TYPE && tasks.some(isRecent)) return true;
+  }
   // It is the scheduler that ends a run.
-  for (const { finished } of snapshot.latestRuns.values()) if ((finished?.endAt ?? 0) > since) return true;
+  for (const { finished } of snapshot.latestRuns.values()) {
+    if (finished?.runType !== OUTSIDE_RUN_TYPE && (finished?.endAt ?? 0) > since) return true;
+  }
   return false;
 }
 

@@ -40,6 +40,7 @@ export function findWaits(context: DiagnosisContext, now: Instant): Wait[] {
   const runsByDag = groupBy(snapshot.unfinishedRuns.values(), ({ run }) => run.dagId);
   const waits: Wait[] = [];
   for (const dag of snapshot.dags.values()) {
+    if (dag.isOutside) continue;
     const unfinished = runsByDag.get(dag.dagId);
     const runs = unfinished?.map(({ run }) => run);
     try {

@@ -34,7 +34,8 @@ export function createImportJob(context: SyncContext): SyncJob {
       observed.reduce((sum, { tasks }) => sum + tasks.length, 0),
     );
     return {
-      observed,
+      // Oldest first within a batch, which leaves the store's indexes fuller.
+      observed: observed.reverse(),
       nextId: (runs[limit - 1]?.sourceId ?? 1) - 1,
       lastEndAt: Math.max(...runs.map((run) => run.endAt ?? run.dueAt)),
     };

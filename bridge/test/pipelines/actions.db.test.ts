@@ -37,6 +37,11 @@ describe.each(['2.11', '3'] as const)('actions on Airflow %s', (version) => {
       { type: 'clear_tasks', airflow_run_id: 'broken', task_ids: expect.arrayContaining(['fetch', 'parse', 'load']) },
       { type: 'clear_tasks', pipeline_id: 'weather_report' },
     ]);
+    const wide = await site.bot.post(act('backfill'), { since: formatInstant(tick(9)), max_runs: 2, dry_run: true });
+    expect(wide.data.warnings).toEqual([
+      expect.stringContaining('2 gaps from before'),
+      expect.stringContaining('later gaps'),
+    ]);
     expect(site.airflow.calls).toEqual([]);
 
     const partial = site.bridge.granted('ingest-admin', { read: '*', edit: [id], admin: true });

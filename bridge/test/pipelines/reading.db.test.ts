@@ -177,10 +177,7 @@ describe.each(['sqlite', 'postgres'] as const)('the pipeline API on a %s store',
     expect(await api.data('/status', { pipeline: 'weather_backfill' })).toMatchObject({ status: 'unknown' });
     expect(await api.data('/pipelines/weather_backfill/health')).toMatchObject({ reason: 'NO_RECENT_DATA' });
 
-    const unread = await startTestBridge(
-      { url: `sqlite:///${site.bridge.cwd}/absent.db` },
-      { env: { AIRFLOW_WATCHER_LOG_LEVEL: 'CRITICAL' } },
-    );
+    const unread = await startTestBridge({ url: `sqlite:///${site.bridge.cwd}/absent.db` });
     expect((await unread.api.get('/status')).body).toMatchObject({ code: 'NO_DATA_YET', retry_after: 5 });
   });
 });

@@ -42,9 +42,10 @@ channels:
   await announced('alert.trigger', 'run_failed');
   await site.finish(run, 'success');
   await announced('alert.resolve', 'run_failed');
-  await site.db.addRun(costly(site.bridge.now, 30));
-  await site.pass(2 * HOUR);
+  // A spike counts from the start of its day, and nobody is told of what predates the bridge's first start.
+  await site.pass(DAY);
   await announced('alert.trigger', 'missed_run');
+  await site.db.addRun(costly(site.bridge.now, 30));
   await announced('alert.trigger', 'cost_spike');
   expect(receiver.refused).toEqual([]);
   expect((await site.root.data('/pipelines/weather_backfill/metrics')).anomalies).toMatchObject([

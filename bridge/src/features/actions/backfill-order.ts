@@ -72,8 +72,12 @@ async function planBackfill(
   for (const run of waiting) await addRetry(keyOfRow(run));
 
   const left = open.length - gaps.length;
+  const earlier = gaps.filter(({ dueAt }) => dueAt < (found.firstRunAt ?? -Infinity)).length;
   const warnings = [
     ...pausedWarning(context, dagId),
+    ...(earlier > 0
+      ? [`It fills ${plural(earlier, 'gap')} from before the first known run; Airflow may have run and cleaned those.`]
+      : []),
     ...(left > 0 ? [`It leaves ${plural(left, 'later gap')} for another backfill.`] : []),
     ...(unretryable > 0 ? [`It leaves ${plural(unretryable, 'failed run')} with no failed task to clear.`] : []),
     ...(found.from > (period.since ?? Infinity) ? [`The history begins at ${formatInstant(found.from)}.`] : []),

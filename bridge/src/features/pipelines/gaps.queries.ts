@@ -47,7 +47,12 @@ export const statusOfGap = ({ run }: Gap): z.output<typeof gapStatus> =>
   run === null ? 'missing' : run.state === 'failed' ? 'failed' : 'unfinished';
 
 /** Unless asked, it does not look at the time before the DAG's first run. */
-export async function findGaps(services: Services, dagId: string, period: Period, now: Instant): Promise<Gaps | null> {
+export async function findGaps(
+  services: Services,
+  dagId: string,
+  period: Period,
+  now: Instant,
+): Promise<(Gaps & { firstRunAt?: Instant }) | null> {
   const until = period.until ?? now;
   const first: Pick<RunRow, 'due_at'> | undefined = await services.store
     .reader('runs')
@@ -59,7 +64,7 @@ export async function findGaps(services: Services, dagId: string, period: Period
   const graceMs = services.config.deadlines.missedRunGraceMinutes * MINUTE;
   const found = await listScheduleGaps(services, dagId, since - 1, until);
   const gaps = found?.gaps.filter(({ run, dueAt }) => run !== null || dueAt <= now - graceMs) ?? [];
-  return found && { ...found, gaps, from: found.from === since - 1 ? since : found.from };
+  return found && { ...found, gaps, firstRunAt: first?.due_at, from: found.from === since - 1 ? since : found.from };
 }
 
 export async function findDownstreamRuns(

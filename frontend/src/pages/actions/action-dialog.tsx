@@ -22,7 +22,8 @@ function ChangeItem({ change }: { change: Action['changes'][number] }) {
   if (!change.task_ids) return <li>{change.description}</li>;
   return (
     <li>
-      Clear {plural(change.task_ids.length, 'task')} of {change.pipeline_id} in {change.airflow_run_id}
+      Clear {plural(change.task_ids.length, 'task')} of {change.pipeline_id}
+      <p className="muted">{change.airflow_run_id}</p>
       <div className="row">
         {change.task_ids.map((taskId) => (
           <code key={taskId}>{taskId}</code>

@@ -41,7 +41,7 @@ function JsonBlock({ title, value }: { title: string; value: unknown }) {
 
 export function EventDrawer({ event, onClose }: { event: AuditEvent; onClose(): void }) {
   const request = event.method && {
-    Request: `${event.method} ${event.path}`,
+    Request: <code>{`${event.method} ${event.path}`}</code>,
     Answer: event.http_status,
     From: event.remote_address,
   };
@@ -56,10 +56,10 @@ export function EventDrawer({ event, onClose }: { event: AuditEvent; onClose(): 
             Actor: event.actor,
             Role: sentenceCase(event.role),
             ...(event.policy && { 'Approving policy': event.policy }),
-            [sentenceCase(event.resource_type)]: event.resource_id ?? UNKNOWN,
+            [sentenceCase(event.resource_type)]: <code>{event.resource_id ?? UNKNOWN}</code>,
             ...request,
-            'Request id': event.request_id ?? UNKNOWN,
-            'Event id': event.event_id,
+            'Request id': <code>{event.request_id ?? UNKNOWN}</code>,
+            'Event id': <code>{event.event_id}</code>,
           }}
         />
       </div>

@@ -331,3 +331,25 @@ it('sends the digest once a day, pings the dead-man URL, and tells a finding’s
   expect(site.slackTexts('owner')).toEqual(['⚠️ Data Quality']);
   await expect.poll(() => receiver.at('/ping').length).toBe(3);
 });
+
+it('folds lateness that was already sent into the outage that turns out to be behind it', async () => {
+  const site = await startSite({
+    env: { AIRFLOW_WATCHER_MISSED_RUN_GRACE_MINUTES: '1', AIRFLOW_WATCHER_HEARTBEAT_TIMEOUT_SECONDS: '480' },
+    async before(db) {
+      for (const dagId of [...WEATHER_DAGS, 'sales_summary', 'sales_forecast'])
+        await db.updateDag(dagId, { isPaused: true });
+      await db.addRun({ dagId: 'sales_orders', dueAt: NOW, endAt: NOW });
+    },
+  });
+  site.isSchedulerAlive = false;
+  for (const minutes of [7, 2]) {
+    await site.pass(minutes * MINUTE);
+    await site.pass();
+  }
+  site.isSchedulerAlive = true;
+  await site.db.addRun({ dagId: 'sales_orders', dueAt: NOW + 5 * MINUTE, endAt: site.bridge.now });
+  await site.settle();
+  expect(site.slackTexts()).toEqual(['⚠️ Missed Run: sales_orders', '🔥 Scheduler Down', '✅ Resolved: Scheduler Down']);
+  expect(await site.incidents()).toMatchObject([{ status: 'RESOLVED', problemCount: 2 }]);
+  expect(await site.bridge.services.store.reader('alert_notices')).toEqual([]);
+});

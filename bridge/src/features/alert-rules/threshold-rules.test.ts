@@ -31,13 +31,14 @@ it('lets the file replace a rule of the template, and a variable one of the file
   ]);
 });
 
-it('fills in defaults, and mends severities and channels', () => {
-  const { rules } = load({
+it('fills in defaults, and mends severities and channels with a warning', () => {
+  const { rules, warnings } = load({
     file: [
       { ...RULE, severity: 'loud', channels: ['sms'], dag_filter: null },
-      { ...RULE, name: 'b', severity: 'ERROR', channels: ['Email', 'sms'] },
+      { ...RULE, name: 'b', severity: ' ERROR ', channels: ['Email', 'sms'] },
     ],
   });
+  expect(warnings).toEqual([/severity/, /"sms"/, /"sms"/].map((cause) => expect.stringMatching(cause)));
   expect(rules).toMatchObject([
     { severity: 'warning', channels: ['slack'], cooldown_minutes: 15, enabled: true },
     { severity: 'error', channels: ['email'] },

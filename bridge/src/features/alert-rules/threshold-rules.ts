@@ -28,13 +28,15 @@ function toPattern(text: string, context: z.RefinementCtx): RegExp {
 const orUnset = <Schema extends z.ZodType>(schema: Schema) =>
   z.preprocess((value) => (value === '' || value === null ? undefined : value), schema);
 
+const word = z.string().trim().toLowerCase();
+
 const ruleSchema = z.object({
   name: label(200),
-  metric: z.string(),
-  condition: z.string(),
+  metric: z.string().trim(),
+  condition: word,
   threshold: z.number(),
-  severity: z.string().toLowerCase().pipe(z.enum(URGENCIES)).catch('warning'),
-  channels: orUnset(z.array(z.string().toLowerCase()).default([])).transform((names) => {
+  severity: word.pipe(z.enum(URGENCIES)).catch('warning'),
+  channels: orUnset(z.array(word).default([])).transform((names) => {
     const known = [...new Set(names)].filter((name) => VARIABLE_CHANNEL_IDS.some((id) => id === name));
     return known.length > 0 ? known : ['slack'];
   }),
@@ -45,7 +47,7 @@ const ruleSchema = z.object({
   tag_filter: orUnset(z.string().optional()),
 });
 
-export const OPERATOR_OF = new Map([
+const OPERATOR_OF = new Map([
   ['gt', 'GREATER_THAN'],
   ['gte', 'GREATER_THAN_OR_EQUAL'],
   ['lt', 'LESS_THAN'],
@@ -58,7 +60,7 @@ type Warn = (message: string) => void;
 
 export const operatorOf = ({ condition }: ThresholdRule) => OPERATOR_OF.get(condition as 'gt');
 
-export function readRulesFile(path: string): unknown[] {
+function readRulesFile(path: string): unknown[] {
   const content: unknown = JSON.parse(readTextFile(path));
   if (!Array.isArray(content)) throw new Error('expected a JSON array of rules');
   return content;
@@ -83,6 +85,11 @@ function parseRule(given: unknown, source: ThresholdRule['source'], place: strin
   const known = Object.keys(ruleSchema.shape);
   for (const key of Object.keys(given as object).filter((name) => !known.includes(name)))
     warn(`${place}: "${key}" is not a field of a rule, and is ignored${didYouMean(nearestMatch(key, known))}`);
+  const { severity, channels } = given as { severity?: unknown; channels?: string[] };
+  if (severity && word.safeParse(severity).data !== data.severity)
+    warn(`${place}: the severity is not one of ${URGENCIES.join(', ')}, so it is warning`);
+  for (const name of (channels || []).filter((one) => !data.channels.includes(word.parse(one))))
+    warn(`${place}: the channel "${name}" is not one of ${VARIABLE_CHANNEL_IDS.join(', ')}, and is dropped`);
   const rule = { ...data, source };
   const whyInert = findWhyInert(rule);
   if (whyInert) warn(`${place} will never fire: ${whyInert}`);

@@ -42,6 +42,7 @@ export const incidentSchema = alertSchema
     resolvedBy: z.string().nullable(),
     resolvedAt: timestamp.nullable(),
     silencedUntil: timestamp.nullable(),
+    hasOwnSilence: z.boolean().describe('It was silenced itself, rather than by a rule or a selector'),
     runbookUrl: z.string().nullable(),
     problemCount: count.describe('Several rules that fire on one problem count once'),
     dagCount: count,

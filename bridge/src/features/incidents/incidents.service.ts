@@ -49,6 +49,7 @@ function describe(alerts: Alert[], viewer: Viewer, routing: Routing): Incident {
     resolvedBy: last?.resolvedBy ?? null,
     resolvedAt: formatInstant(last?.resolvedAt ?? null),
     silencedUntil: last ? null : view.silencedUntil,
+    hasOwnSilence: open.some(({ silencedUntil = 0 }) => silencedUntil > routing.now),
     runbookUrl: typeof runbook === 'string' ? runbook : null,
     problemCount: oncePerSubject(alerts).length,
     dagCount: new Set(alerts.flatMap((alert) => alert.dagId ?? [])).size,

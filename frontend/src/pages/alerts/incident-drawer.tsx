@@ -17,7 +17,7 @@ type Incident = Data<'/monitor/incidents/{incident_id}'>;
 
 const SILENCE_MINUTES = 240;
 
-function Actions({ incident: { id, status, silencedUntil } }: { incident: Incident }) {
+function Actions({ incident: { id, status, silencedUntil, hasOwnSilence } }: { incident: Incident }) {
   const params = { incident_id: id };
   const ack = useAction('post', '/monitor/incidents/{incident_id}/ack', { failed: 'Could not acknowledge' });
   const resolve = useAction('post', '/monitor/incidents/{incident_id}/resolve', { failed: 'Could not resolve' });
@@ -39,12 +39,19 @@ function Actions({ incident: { id, status, silencedUntil } }: { incident: Incide
       <Button disabled={disabled} onClick={() => resolve.mutate({ params })}>
         Resolve
       </Button>
-      <Button
-        disabled={disabled}
-        onClick={() => silence.mutate({ params, body: { durationMinutes: silencedUntil ? 0 : SILENCE_MINUTES } })}
-      >
-        {silencedUntil ? 'End silence' : 'Silence for 4 h'}
-      </Button>
+      {!silencedUntil && (
+        <Button
+          disabled={disabled}
+          onClick={() => silence.mutate({ params, body: { durationMinutes: SILENCE_MINUTES } })}
+        >
+          Silence for 4 h
+        </Button>
+      )}
+      {hasOwnSilence && (
+        <Button disabled={disabled} onClick={() => silence.mutate({ params, body: { durationMinutes: 0 } })}>
+          End silence
+        </Button>
+      )}
       <Button
         disabled={disabled}
         title="Makes it critical, and tells its channels and its escalation channels now"

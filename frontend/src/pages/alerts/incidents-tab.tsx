@@ -29,8 +29,8 @@ function BulkButtons({ ids, all, onSelect }: { ids: string[]; all: string[]; onS
     done: ({ count }) => `Resolved ${counted(count, 'incident')}`,
     failed: 'Could not resolve',
   });
-  const run = (action: Pick<typeof ack, 'mutate'>) =>
-    action.mutate({ body: { incidentIds: ids } }, { onSuccess: () => onSelect([]) });
+  const body = { incidentIds: ids };
+  const thenDeselect = { onSuccess: () => onSelect([]) };
   const disabled = ids.length === 0 || ack.isPending || resolve.isPending;
   return (
     <div className="row alerts-bulk">
@@ -43,10 +43,10 @@ function BulkButtons({ ids, all, onSelect }: { ids: string[]; all: string[]; onS
         />
         <span className="muted">{ids.length > 0 ? `${ids.length} selected` : 'Select all'}</span>
       </label>
-      <Button disabled={disabled} onClick={() => run(ack)}>
+      <Button disabled={disabled} onClick={() => ack.mutate({ body }, thenDeselect)}>
         Acknowledge
       </Button>
-      <Button disabled={disabled} onClick={() => run(resolve)}>
+      <Button disabled={disabled} onClick={() => resolve.mutate({ body }, thenDeselect)}>
         Resolve
       </Button>
     </div>

@@ -27,18 +27,22 @@ export const SOURCE_NAMES = {
   config: 'watcher.yaml',
 };
 
-export function describeCondition({ type, kinds, source, condition }: Rule): string {
+export function describeCondition({ type, kinds, condition }: Rule): string {
   const { metric, operator, threshold, consecutiveFailures } = condition;
-  const watched =
-    kinds?.length && source !== 'default' ? sentenceCase(kinds.join(', ').replaceAll('_', ' ')) : TYPE_NAMES[type];
+  const watched = kinds?.length ? sentenceCase(kinds.join(', ').replaceAll('_', ' ')) : TYPE_NAMES[type];
   const test = metric && operator ? `${metric} ${OPERATOR_NAMES[operator]} ${threshold}` : watched;
   return (consecutiveFailures ?? 0) > 1 ? `${test}, ${consecutiveFailures} in a row` : test;
 }
 
 export function nameRecipient(
   { channelId, channel, target }: Rule['recipients'][number],
-  channels: { id: string; name: string }[] = [],
+  channels?: { id: string; name: string }[],
 ): string {
   if (channel && target) return `${CHANNEL_NAMES[channel]}: ${target}`;
-  return channels.find(({ id }) => id === channelId)?.name ?? sentenceCase(channelId ?? '');
+  const listed = channels?.find(({ id }) => id === channelId);
+  if (listed) return listed.name;
+  const type = CHANNEL_NAMES[channelId?.toUpperCase() as keyof typeof CHANNEL_NAMES];
+  // Without the list, as for a user who may only read, nothing is known of the channel.
+  if (!channels) return type ?? 'A channel';
+  return type ? `${type} (not set up)` : 'A removed channel';
 }

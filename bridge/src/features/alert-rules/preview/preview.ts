@@ -53,7 +53,11 @@ function messagesOf({ spec }: Rule, { firedAt, resolvedAt, title }: Alert, to: I
   const repeatMs = (spec.repeatMinutes ?? Infinity) * MINUTE;
   const reminderCount = Math.max(0, Math.ceil((end - firedAt) / repeatMs) - 1);
   const escalatesAt = firedAt + (spec.escalation?.afterMinutes ?? Infinity) * MINUTE;
-  const message = (event: MessageEvent, at: Instant) => ({ event, at, title: titleFor(event, title, title) });
+  const message = (event: MessageEvent, at: Instant) => ({
+    event,
+    at,
+    title: titleFor(event, title, title).replace(/^\P{L}+/u, ''),
+  });
   const once = [
     message('trigger', firedAt),
     ...(escalatesAt < end ? [message('escalation', escalatesAt)] : []),

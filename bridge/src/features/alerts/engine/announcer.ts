@@ -29,10 +29,10 @@ export class Announcer {
   /** With `changed`, only what a person's action on those alerts calls for; the rest is the leader's to send. */
   async announce(book: Book, routing: Routing, changed?: Alert[]): Promise<void> {
     const only = changed && new Set(changed.map((alert) => alert.incidentId));
-    const incidents = [...groupBy(book.alerts.values(), (alert) => alert.incidentId)].filter(
-      ([id]) => only?.has(id) ?? true,
-    );
-    const found = incidents.flatMap(([id, alerts]) => findOwed(book, id, alerts, routing));
+    const incidents = groupBy(book.alerts.values(), (alert) => alert.incidentId);
+    // An incident whose alerts have all moved to their cause's still has notices to close.
+    const ids = only ?? new Set([...incidents.keys(), ...book.notices.keys()]);
+    const found = [...ids].flatMap((id) => findOwed(book, id, incidents.get(id) ?? [], routing));
     const isPrompted = (owed: Owed) => isClosing(owed) || owed.lead.kind === 'manual' || urgingsOf(owed.members) > 0;
     const due = await this.withoutCooling(only ? found.filter(isPrompted) : found, routing);
 

@@ -41,6 +41,12 @@ class Incidents {
     }
   }
 
+  /** A stall shows only after the lateness that it causes, so a component takes in what began under it. */
+  componentTakesIn(alert: Alert, causeKey: string): boolean {
+    const roots = this.openByCause.get(causeKey)?.filter((member) => member.isRoot && isOpen(member)) ?? [];
+    return roots.some(({ kind, happenedAt }) => kind.startsWith('component_') && happenedAt <= alert.happenedAt);
+  }
+
   /** Puts the alert in the open incident of its cause. A cause that has recovered and is back starts a new one. */
   place(alert: Alert): Pick<Alert, 'incidentId'> {
     const members = this.openByCause.get(alert.causeKey) ?? [];
@@ -108,8 +114,9 @@ function follow(book: Book, incidents: Incidents, alert: Alert, signal: Signal, 
 
   // A cause can show a poll after its effect. Until anyone has been told, the effect can still move in with it.
   const lineage = lineageOf(problem);
-  const canMove = alert.notifyAt !== undefined && !book.notices.has(alert.incidentId);
-  if (canMove && !lineage.isRoot && lineage.causeKey !== alert.causeKey) {
+  if (lineage.isRoot || lineage.causeKey === alert.causeKey) return;
+  const isUntold = alert.notifyAt !== undefined && !book.notices.has(alert.incidentId);
+  if (isUntold || incidents.componentTakesIn(alert, lineage.causeKey)) {
     book.update(alert, lineage);
     book.update(alert, incidents.place(alert));
   }

@@ -26,6 +26,7 @@ function closingText({ event, lead }: Owed, now: number): string {
   if (event === 'acknowledge') return `Acknowledged by ${lead.acknowledgedBy ?? 'someone'}.`;
   if (lead.resolution === 'manual') return `Resolved by ${lead.resolvedBy}.`;
   if (lead.resolution === 'recovered') return `Recovered after ${spoken(now - lead.firedAt)}.`;
+  if (!lead.resolution) return 'It is now followed in another incident or channel.';
   return lead.resolution === 'past' ? 'It was over when it was raised.' : 'The rule no longer applies to it.';
 }
 
@@ -68,7 +69,8 @@ export class Composer {
     const scope = rule?.reach ?? Scope.none;
     const { dagId, runId } = lead;
     const { run, explanation, failedTasks } = await this.readRun(lead, scope);
-    const dagUrl = dagId === null ? undefined : this.links.to({ dagId });
+    const isInAirflow = dagId !== null && !this.services.snapshot.dags.get(dagId)?.isOutside;
+    const dagUrl = !isInAirflow ? undefined : this.links.to({ dagId });
     const dagField = dagId === null ? [] : [{ label: 'DAG', value: dagId, url: dagUrl }];
     const headline = headlineOf({
       alert: lead,
@@ -81,7 +83,7 @@ export class Composer {
     });
 
     const task = explanation?.failedTasks[0];
-    const place = dagId !== null && runId ? { dagId, runId, logicalAt: run?.logical_at } : undefined;
+    const place = isInAirflow && runId ? { dagId, runId, logicalAt: run?.logical_at } : undefined;
     const taskId = task?.taskId ?? lead.taskId;
     const runbook = rule?.spec.runbookUrl ?? explanation?.runbook ?? lead.facts?.runbook;
     const sentences = [

@@ -30,12 +30,18 @@ async function openSqlite(file: string): Promise<Store> {
     {
       ...options,
       readonly: false,
-      pragmas: ['journal_mode = WAL', 'synchronous = NORMAL', 'foreign_keys = ON', 'wal_autocheckpoint = 8000'],
+      pragmas: [
+        'journal_mode = WAL',
+        'synchronous = NORMAL',
+        'foreign_keys = ON',
+        'wal_autocheckpoint = 8000',
+        'journal_size_limit = 33554432',
+      ],
     },
     1,
   );
   await migrate(db);
-  const reader = openThreadedSqlite({ ...options, readonly: true, pragmas: ['cache_size = -8000'] }, SQLITE_READERS);
+  const reader = openThreadedSqlite({ ...options, readonly: true, pragmas: ['cache_size = -4000'] }, SQLITE_READERS);
   // The writer closes last, because only it can fold the write-ahead log back into the file.
   return { dialect: 'sqlite', db, reader, close: () => reader.destroy().then(() => db.destroy()) };
 }

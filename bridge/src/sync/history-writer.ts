@@ -3,6 +3,7 @@ import { isUnfinished, type RunKey, type RunWithTasks, runKeyOf } from '../airfl
 import type { RunRow } from '../store/history-rows.ts';
 import { upsert, whereRunIn } from '../store/sql.ts';
 import type { Store } from '../store/store.ts';
+import { updateTaskHours } from '../store/task-hours.ts';
 import { chunks } from '../support/collections.ts';
 import { updateLatestRuns } from './latest-runs.ts';
 import { type RunRows, toRunRows } from './run-rows.ts';
@@ -35,6 +36,16 @@ export interface HistoryChange {
 }
 
 type ChangeListener = (trx: Knex.Transaction, change: HistoryChange) => Promise<void>;
+
+async function deleteRuns(
+  trx: Knex.Transaction,
+  keys: RunKey[],
+): Promise<Pick<RunRow, 'last_task_end_at' | 'ended_task_count'>[]> {
+  if (keys.length === 0) return [];
+  const deleted = await whereRunIn(trx('runs'), keys).select('last_task_end_at', 'ended_task_count');
+  for (const table of ['notable_tasks', 'runs']) await whereRunIn(trx(table), keys).delete();
+  return deleted;
+}
 
 /** The only writer of runs and their tasks. It keeps the snapshot's view of them in step. */
 export class HistoryWriter {
@@ -95,7 +106,7 @@ export class HistoryWriter {
           const runs = changed.map((rows) => rows.run);
           const tasks = changed.flatMap((rows) => rows.notableTasks);
           for (const listener of this.listeners) await listener(trx, { incoming, outgoing: replaced });
-          if (replaced.length > 0) await whereRunIn(trx('notable_tasks'), replaced).delete();
+          await updateTaskHours(trx, runs, await deleteRuns(trx, replaced));
           await upsert(trx, 'runs', ['dag_id', 'run_id'], runs);
           await upsert(trx, 'notable_tasks', ['dag_id', 'run_id', 'task_id', 'map_index'], tasks);
           await updateLatestRuns(trx, this.snapshot.latestRuns, runs, []);
@@ -114,8 +125,7 @@ export class HistoryWriter {
     if (keys.length === 0) return;
     await this.commit(async (trx) => {
       for (const listener of this.listeners) await listener(trx, { incoming: [], outgoing: keys });
-      await whereRunIn(trx('notable_tasks'), keys).delete();
-      await whereRunIn(trx('runs'), keys).delete();
+      await updateTaskHours(trx, [], await deleteRuns(trx, keys));
       await updateLatestRuns(trx, this.snapshot.latestRuns, [], keys);
     });
     for (const key of keys) this.snapshot.unfinishedRuns.delete(runKeyOf(key));

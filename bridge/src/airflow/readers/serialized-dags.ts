@@ -49,7 +49,9 @@ interface SerializedRow {
 function parseRow({ dag_id: dagId, dag_hash: hash, data, data_compressed: compressed }: SerializedRow): ParsedDag {
   try {
     const stored = compressed ? inflateSync(compressed).toString() : data;
-    return { dagId, hash, structure: parseSerializedDag(typeof stored === 'string' ? JSON.parse(stored) : stored) };
+    const structure = parseSerializedDag(typeof stored === 'string' ? JSON.parse(stored) : stored);
+    // Through JSON its arrays lose their spare room, which for thousands of DAGs is tens of megabytes.
+    return { dagId, hash, structure: JSON.parse(JSON.stringify(structure)) };
   } catch (error) {
     return { dagId, hash, structure: null, problem: messageOf(error) };
   }

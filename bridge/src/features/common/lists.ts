@@ -81,6 +81,8 @@ export interface StoredList<Field extends string> {
   /** The order when none is asked for, and among equals. It must be total, or pages would overlap. */
   order: string[];
   searchIn: string[];
+  /** Picks the page by key first, so that only its own rows are read in full. For an order that no index gives. */
+  pickBy?: { table: string; key: string[] };
 }
 
 const TEXT_COLUMN = /(^id|_id|state|operator|source)$/;
@@ -93,18 +95,26 @@ export async function queryPage<Row, Field extends string = string>(
   list: StoredList<Field>,
 ): Promise<Page<Row>> {
   if (search) whereContains(rows, list.searchIn, search);
-  const page = rows.clone().select(columns).offset(Math.min(offset, Number.MAX_SAFE_INTEGER));
-  if (limit !== undefined) page.limit(limit);
-
   const orders = list.order.map((order) => parseSort<string>(order));
   if (sort) {
     const { field, descending } = parseSort<Field>(sort);
     orders.unshift({ field: list.sortColumns[field], descending });
   }
-  for (const { field, descending } of orders)
-    orderByColumn(page, field, { descending, isText: TEXT_COLUMN.test(field) });
+  const inOrder = (query: Knex.QueryBuilder): Knex.QueryBuilder =>
+    orders.reduce(
+      (ordered, { field, descending }) =>
+        orderByColumn(ordered, field, { descending, isText: TEXT_COLUMN.test(field) }),
+      query,
+    );
 
-  const [found, total] = await Promise.all([page, countRows(rows)]);
+  let page = inOrder(rows.clone()).offset(Math.min(offset, Number.MAX_SAFE_INTEGER));
+  if (limit !== undefined) page.limit(limit);
+  if (list.pickBy) {
+    const { table, key } = list.pickBy;
+    page = inOrder(rows.client.queryBuilder().from(table).whereIn(key, page.select(key)));
+  }
+
+  const [found, total] = await Promise.all([page.select(columns), countRows(rows)]);
   return { rows: found, total };
 }
 

@@ -1,6 +1,6 @@
 import type { DagStructure } from '../../airflow/serialized-dag/dag-structure.ts';
 import type { Scope } from '../../auth/scope.ts';
-import { compareText } from '../../support/collections.ts';
+import { compareText, memoizeByVersion } from '../../support/collections.ts';
 import { round } from '../../support/numbers.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
 import type { Complexity } from './dags.schemas.ts';
@@ -41,38 +41,47 @@ function depthOf(structure: DagStructure): number {
   return depth;
 }
 
-const shapes = new WeakMap<DagStructure, { edges: number; depth: number }>();
-
-function shapeOf(structure: DagStructure): { edges: number; depth: number } {
-  let shape = shapes.get(structure);
-  if (!shape) {
-    shape = {
-      edges: structure.tasks.reduce((sum, task) => sum + task.downstream.length, 0),
-      depth: depthOf(structure),
-    };
-    shapes.set(structure, shape);
-  }
-  return shape;
+interface Shape {
+  dagId: string;
+  tasks: number;
+  edges: number;
+  depth: number;
 }
 
-/** Most tasks first. */
-export function measureComplexity(snapshot: Snapshot, scope: Scope): Complexity[] {
-  const measured: Complexity[] = [];
-  for (const dag of scope.filter(snapshot.dags.values())) {
-    const structure = activeStructureOf(snapshot, dag.dagId);
-    if (!structure) continue;
-    const { edges, depth } = shapeOf(structure);
-    const taskCount = structure.tasks.length;
-    measured.push({
-      dag_id: dag.dagId,
-      task_count: taskCount,
-      dependency_count: edges,
-      max_depth: depth,
-      avg_dependencies_per_task: taskCount === 0 ? 0 : round(edges / taskCount),
-      schedule_interval: dag.schedule ?? 'None',
-      is_paused: dag.isPaused,
-      tags: dag.tags,
-    });
-  }
-  return measured.sort((a, b) => b.task_count - a.task_count || compareText(a.dag_id, b.dag_id));
+const depths = new WeakMap<DagStructure, number>();
+
+function shapeOf(dagId: string, structure: DagStructure): Shape {
+  const depth = depths.get(structure) ?? depthOf(structure);
+  depths.set(structure, depth);
+  const edges = structure.tasks.reduce((sum, task) => sum + task.downstream.length, 0);
+  return { dagId, tasks: structure.tasks.length, edges, depth };
+}
+
+/** Most tasks first. Definitions seldom change, so the order is kept between requests. */
+export function createComplexityReader(snapshot: Snapshot): (scope: Scope) => Complexity[] {
+  const shapes = memoizeByVersion(
+    () => snapshot.parsedDags.version,
+    () =>
+      [...snapshot.parsedDags.values()]
+        .flatMap(({ dagId, structure }) => (structure ? shapeOf(dagId, structure) : []))
+        .sort((a, b) => b.tasks - a.tasks || compareText(a.dagId, b.dagId)),
+  );
+  return (scope) => {
+    const measured: Complexity[] = [];
+    for (const { dagId, tasks, edges, depth } of scope.filter(shapes())) {
+      const dag = snapshot.dags.get(dagId);
+      if (!dag?.isActive) continue;
+      measured.push({
+        dag_id: dagId,
+        task_count: tasks,
+        dependency_count: edges,
+        max_depth: depth,
+        avg_dependencies_per_task: tasks === 0 ? 0 : round(edges / tasks),
+        schedule_interval: dag.schedule ?? 'None',
+        is_paused: dag.isPaused,
+        tags: dag.tags,
+      });
+    }
+    return measured;
+  };
 }

@@ -2,7 +2,6 @@ import type { DagStructure } from '../../airflow/serialized-dag/dag-structure.ts
 import type { Scope } from '../../auth/scope.ts';
 import { compareText, groupBy } from '../../support/collections.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
-import { activeStructureOf } from '../dags/task-graph.rules.ts';
 
 /** One DAG waiting on, or being started by, another. A task is null where the link is to the whole DAG. */
 export interface DagLink {
@@ -25,6 +24,9 @@ export interface DagLinks {
   links: DagLink[];
   datasetUses: DatasetUse[];
 }
+
+const isLinked = ({ links, produces, consumes }: DagStructure): boolean =>
+  links.length + produces.length + consumes.length > 0;
 
 function linksDeclaredBy(dagId: string, structure: DagStructure): DagLink[] {
   return structure.links.map(({ kind, taskId, otherDagId, otherTaskId }) =>
@@ -52,8 +54,8 @@ export function findDagLinks(snapshot: Snapshot, scope: Scope): DagLinks {
   const datasetUses: DatasetUse[] = [];
   const uriByName = new Map<string, string>();
   for (const dagId of scope.dagIds ?? snapshot.parsedDags.keys()) {
-    const structure = activeStructureOf(snapshot, dagId);
-    if (!structure) continue;
+    const structure = snapshot.parsedDags.get(dagId)?.structure;
+    if (!structure || !isLinked(structure) || !snapshot.dags.get(dagId)?.isActive) continue;
     for (const link of linksDeclaredBy(dagId, structure)) {
       if (scope.has(link.upstreamDagId) && scope.has(link.downstreamDagId)) links.push(link);
     }

@@ -35,8 +35,7 @@ export async function getFailureHeatmap(
   { hours, limit }: { hours: number; limit: number },
 ): Promise<FailureHeatmap> {
   const buckets = bucketsOf(now, hours);
-  const byDag = await tallyBy(failedRuns(store, scope, buckets.since), ['dag_id']);
-  const worst = byDag.slice(0, limit);
+  const { top: worst, groupCount } = await tallyBy(failedRuns(store, scope, buckets.since), ['dag_id'], limit);
   const failures: { dag_id: string; end_at: Instant }[] = await failedRuns(
     store,
     scope.narrow(worst.map((dag) => dag.dag_id)),
@@ -52,6 +51,6 @@ export async function getFailureHeatmap(
       failure_count: total,
       counts: countByBucket(buckets, failuresByDag.get(dag_id)?.map((run) => run.end_at) ?? []),
     })),
-    total_count: byDag.length,
+    total_count: groupCount,
   };
 }

@@ -7,7 +7,7 @@ import { compareText, groupBy } from '../../support/collections.ts';
 import { percent, round } from '../../support/numbers.ts';
 import { formatInstant, type Instant, SECOND } from '../../support/time.ts';
 import { keyOfRow } from '../../sync/history-writer.ts';
-import { countWhere, endedRuns, failedRuns, failedTasks, sumOf, tallyBy } from '../common/history.ts';
+import { countWhere, endedRuns, failedRuns, failedTasks, tallyBy } from '../common/history.ts';
 import { countRows, type ListQuery, type Page, queryPage } from '../common/lists.ts';
 import { windowStart } from '../common/window.ts';
 import type { Failure, FailureStats, TaskFailure } from './failures.schemas.ts';
@@ -84,11 +84,11 @@ export async function getFailureStats(store: Store, scope: Scope, now: Instant, 
     endedRuns(store, scope, since)
       .count('* as total')
       .select(countWhere(store, "state = 'success'", 'succeeded')),
-    tallyBy(failedRuns(store, scope, since), ['dag_id']),
+    tallyBy(failedRuns(store, scope, since), ['dag_id'], MOST_FAILING_DAGS),
     countRows(failedTasks(store, scope, since)),
   ]);
   const { total, succeeded } = runs as { total: number; succeeded: number };
-  const failed = sumOf(byDag);
+  const failed = byDag.rowCount;
   return {
     period_hours: hours,
     total_runs: total,
@@ -96,10 +96,8 @@ export async function getFailureStats(store: Store, scope: Scope, now: Instant, 
     success_runs: succeeded,
     failure_rate: percent(failed, total),
     total_task_failures: taskFailures,
-    unique_failed_dags: byDag.length,
-    most_failing_dags: byDag
-      .slice(0, MOST_FAILING_DAGS)
-      .map((dag) => ({ dag_id: dag.dag_id, failure_count: dag.total })),
+    unique_failed_dags: byDag.groupCount,
+    most_failing_dags: byDag.top.map((dag) => ({ dag_id: dag.dag_id, failure_count: dag.total })),
     timestamp: formatInstant(now),
   };
 }

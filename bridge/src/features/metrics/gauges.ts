@@ -9,7 +9,6 @@ import {
   retriedTasks,
   slaMisses,
   startedRuns,
-  sumOf,
   tallyBy,
 } from '../common/history.ts';
 import { countRows } from '../common/lists.ts';
@@ -57,14 +56,14 @@ function once<T>(compute: () => T): () => T {
 function formulas(services: Services, scope: Scope, now: Instant): Record<GaugeName, () => number | Promise<number>> {
   const { store, snapshot } = services;
   const lastDay = [store, scope, now - DAY] as const;
-  const failuresByDag = once(() => tallyBy(failedRuns(...lastDay), ['dag_id']));
+  const failuresByDag = once(() => tallyBy(failedRuns(...lastDay), ['dag_id'], 1));
   const dagCount = once(() => scope.filter(snapshot.dags.values()).length);
   const unhealthy = once(() => countLatestRuns(snapshot, scope).unhealthy_count);
 
   return {
-    'failures.total_24h': async () => sumOf(await failuresByDag()),
-    'failures.unique_dags_24h': async () => (await failuresByDag()).length,
-    'failures.rate_percent': async () => percent((await failuresByDag()).length, dagCount()),
+    'failures.total_24h': async () => (await failuresByDag()).rowCount,
+    'failures.unique_dags_24h': async () => (await failuresByDag()).groupCount,
+    'failures.rate_percent': async () => percent((await failuresByDag()).groupCount, dagCount()),
     'sla.misses_24h': () => countRows(slaMisses(...lastDay)),
     async 'sla.miss_rate_percent'() {
       const lateRuns = slaMisses(...lastDay).distinct('dag_id', 'logical_at');
@@ -82,9 +81,9 @@ function formulas(services: Services, scope: Scope, now: Instant): Record<GaugeN
     async 'dependencies.failed_sensors'() {
       // Matched here, because LIKE ignores case on SQLite and not on PostgreSQL.
       const byOperator = await tallyBy(failedTasks(...lastDay).whereNotNull('operator'), ['operator']);
-      return sumOf(byOperator.filter(({ operator }) => operator.includes('Sensor')));
+      return byOperator.top.reduce((sum, { operator, total }) => sum + (operator.includes('Sensor') ? total : 0), 0);
     },
-    'dependencies.blocked_dags': async () => (await tallyBy(blockedTasks(...lastDay), ['dag_id'])).length,
+    'dependencies.blocked_dags': async () => (await tallyBy(blockedTasks(...lastDay), ['dag_id'], 1)).groupCount,
   };
 }
 

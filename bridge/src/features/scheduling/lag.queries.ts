@@ -1,4 +1,4 @@
-import { max, mean, min, quickselect } from 'd3-array';
+import { quickselect } from 'd3-array';
 import type { Knex } from 'knex';
 import type { Scope } from '../../auth/scope.ts';
 import type { Store } from '../../store/store.ts';
@@ -47,7 +47,7 @@ async function readLags(store: Store, scope: Scope, since: Instant): Promise<num
 /** The value at that rank, without interpolation. Reorders `values`. */
 function percentile(values: number[], share: number): number {
   const rank = Math.min(Math.floor(values.length * share), values.length - 1);
-  return quickselect(values, rank)[rank] ?? 0;
+  return quickselect(values, rank, 0, values.length - 1, (a = 0, b = 0) => a - b)[rank] ?? 0;
 }
 
 export async function getLag(
@@ -77,7 +77,13 @@ export async function getLag(
   }
 
   const [p50, p90, p95] = [percentile(lags, 0.5), percentile(lags, 0.9), percentile(lags, 0.95)];
-  const delayedCount = lags.filter((lag) => lag > threshold * MINUTE).length;
+  let [sum, least, most, delayedCount] = [0, Infinity, -Infinity, 0];
+  for (const lag of lags) {
+    sum += lag;
+    least = Math.min(least, lag);
+    most = Math.max(most, lag);
+    if (lag > threshold * MINUTE) delayedCount++;
+  }
   return {
     period_hours: hours,
     total_runs: lags.length,
@@ -85,9 +91,9 @@ export async function getLag(
     delayed_count: delayedCount,
     delay_rate: percent(delayedCount, lags.length),
     lag_stats: {
-      avg_minutes: minutes(mean(lags) ?? 0),
-      min_minutes: minutes(min(lags) ?? 0),
-      max_minutes: minutes(max(lags) ?? 0),
+      avg_minutes: minutes(sum / lags.length),
+      min_minutes: minutes(least),
+      max_minutes: minutes(most),
       p50_minutes: minutes(p50),
       p90_minutes: minutes(p90),
       p95_minutes: minutes(p95),

@@ -2,7 +2,7 @@ import type { Scope } from '../../auth/scope.ts';
 import type { SlaMissRow } from '../../store/history-rows.ts';
 import type { Store } from '../../store/store.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
-import { countWhere, slaMisses, sumOf, tallyBy } from '../common/history.ts';
+import { countWhere, slaMisses, tallyBy } from '../common/history.ts';
 import { type ListQuery, type Page, queryPage } from '../common/lists.ts';
 import type { Services } from '../common/services.ts';
 import { aggregateByBucket, bucketsOf, windowStart } from '../common/window.ts';
@@ -18,7 +18,7 @@ export const SLA_SORTS = { dag_id: 'dag_id', task_id: 'task_id', execution_date:
 
 // Airflow 2 records a miss by logical date; its run is what a link needs.
 const RUN_ID = `coalesce(run_id, (
-  select min(runs.run_id) from runs where runs.dag_id = sla_misses.dag_id and runs.logical_at = sla_misses.logical_at
+  select runs.run_id from runs where runs.dag_id = sla_misses.dag_id and runs.logical_at = sla_misses.logical_at limit 1
 )) as run_id`;
 
 export async function listSlaMisses(
@@ -45,6 +45,7 @@ export async function listSlaMisses(
       sortColumns: SLA_SORTS,
       order: ['-missed_at', 'id'],
       searchIn: ['dag_id', 'task_id'],
+      pickBy: { table: 'sla_misses', key: ['id'] },
     },
   );
   const misses = rows.map((miss) => ({
@@ -75,21 +76,19 @@ export async function getSlaStats(
         countWhere(store, 'notification_sent = 1', 'notifications'),
         countWhere(store, 'email_sent = 1', 'emails'),
       ),
-    tallyBy(misses.clone(), ['dag_id']),
-    tallyBy(misses.clone(), ['dag_id', 'task_id']),
+    tallyBy(misses.clone(), ['dag_id'], TOP_LIST_LENGTH),
+    tallyBy(misses.clone(), ['dag_id', 'task_id'], TOP_LIST_LENGTH),
   ]);
   const { notifications, emails } = sent as { notifications: number; emails: number };
-  const total = sumOf(byDag);
+  const total = byDag.rowCount;
   return {
     period_hours: hours,
     total_sla_misses: total,
     total_misses: total,
     notifications_sent: notifications,
     emails_sent: emails,
-    top_dags_with_misses: byDag.slice(0, TOP_LIST_LENGTH).map(({ dag_id, total }) => ({ dag_id, miss_count: total })),
-    top_tasks_with_misses: byTask
-      .slice(0, TOP_LIST_LENGTH)
-      .map(({ dag_id, task_id, total }) => ({ dag_id, task_id, miss_count: total })),
+    top_dags_with_misses: byDag.top.map(({ dag_id, total }) => ({ dag_id, miss_count: total })),
+    top_tasks_with_misses: byTask.top.map(({ dag_id, task_id, total }) => ({ dag_id, task_id, miss_count: total })),
     ...(sync.progress.slaSource === null && { message: NO_SOURCE_MESSAGE }),
     timestamp: formatInstant(now),
   };

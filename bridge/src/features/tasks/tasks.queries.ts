@@ -1,13 +1,12 @@
 import type { Scope } from '../../auth/scope.ts';
-import type { NotableTaskRow, RunRow } from '../../store/history-rows.ts';
+import type { NotableTaskRow } from '../../store/history-rows.ts';
 import type { Store } from '../../store/store.ts';
-import { unpackTaskSpans } from '../../store/task-spans.ts';
 import { percent } from '../../support/numbers.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
-import { failedTasks, retriedTasks, sumOf, tallyBy } from '../common/history.ts';
+import { failedTasks, retriedTasks, tallyBy } from '../common/history.ts';
 import { type ListQuery, type Page, queryPage } from '../common/lists.ts';
-import { fromScoped } from '../common/scope-filters.ts';
 import { windowStart } from '../common/window.ts';
+import { countEndedTasks } from './ended-tasks.queries.ts';
 import type { FailurePatterns, RetryTask } from './tasks.schemas.ts';
 
 const TOP_FAILING_TASKS = 20;
@@ -35,7 +34,12 @@ export async function listRetriedTasks(
     retriedTasks(store, scope, since).where('attempt', '>', query.min_retries),
     ['*'],
     query,
-    { sortColumns: RETRY_SORTS, order: ['-attempt', ...TASK_ORDER], searchIn: TASK_SEARCH },
+    {
+      sortColumns: RETRY_SORTS,
+      order: ['-attempt', ...TASK_ORDER],
+      searchIn: TASK_SEARCH,
+      pickBy: { table: 'notable_tasks', key: ['dag_id', 'run_id', 'task_id', 'map_index'] },
+    },
   );
   const tasks = rows.map((task) => ({
     dag_id: task.dag_id,
@@ -51,17 +55,6 @@ export async function listRetriedTasks(
   return { rows: tasks, total };
 }
 
-/** Runs wholly inside the window give their stored total; only those across its start are opened. */
-async function countEndedTasks(store: Store, scope: Scope, since: Instant): Promise<number> {
-  const reaching = fromScoped(store.reader, 'runs', scope).where('last_task_end_at', '>=', since);
-  const [inside, across]: [{ total: number | null }[], Pick<RunRow, 'task_spans' | 'first_task_end_at'>[]] =
-    await Promise.all([
-      reaching.clone().where('first_task_end_at', '>=', since).sum('ended_task_count as total'),
-      reaching.clone().where('first_task_end_at', '<', since).select('task_spans', 'first_task_end_at'),
-    ]);
-  return (inside[0]?.total ?? 0) + across.flatMap(unpackTaskSpans).filter((span) => span.endAt >= since).length;
-}
-
 export async function getFailurePatterns(
   store: Store,
   scope: Scope,
@@ -70,18 +63,16 @@ export async function getFailurePatterns(
 ): Promise<FailurePatterns> {
   const since = windowStart(now, hours);
   const [byTask, taskRuns] = await Promise.all([
-    tallyBy(failedTasks(store, scope, since), ['dag_id', 'task_id']),
+    tallyBy(failedTasks(store, scope, since), ['dag_id', 'task_id'], TOP_FAILING_TASKS),
     countEndedTasks(store, scope, since),
   ]);
-  const top = byTask
-    .slice(0, TOP_FAILING_TASKS)
-    .map(({ dag_id, task_id, total }) => ({ dag_id, task_id, failure_count: total }));
+  const top = byTask.top.map(({ dag_id, task_id, total }) => ({ dag_id, task_id, failure_count: total }));
   const candidates = top.slice(0, FLAKY_CANDIDATES);
   const recoveries = await tallyBy(
     retriedTasks(store, scope.narrow(candidates.map((task) => task.dag_id)), since).where('state', 'success'),
     ['dag_id', 'task_id'],
   );
-  const failures = sumOf(byTask);
+  const failures = byTask.rowCount;
   return {
     period_hours: hours,
     total_task_runs: taskRuns,
@@ -89,7 +80,7 @@ export async function getFailurePatterns(
     failure_rate: percent(failures, taskRuns),
     top_failing_tasks: top,
     flaky_tasks: candidates.flatMap((task) => {
-      const recovered = recoveries.find((row) => row.dag_id === task.dag_id && row.task_id === task.task_id)?.total;
+      const recovered = recoveries.top.find((row) => row.dag_id === task.dag_id && row.task_id === task.task_id)?.total;
       if (!recovered) return [];
       return {
         ...task,

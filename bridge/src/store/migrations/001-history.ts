@@ -33,6 +33,9 @@ export async function createHistory(db: Knex): Promise<void> {
     "create index runs_failed on runs (end_at, dag_id) where state = 'failed'",
     'create index runs_by_start on runs (start_at, lag_ms)',
     'create index runs_by_task_end on runs (last_task_end_at, first_task_end_at, ended_task_count)',
+    `create index runs_long on runs (last_task_end_at, first_task_end_at)
+      where last_task_end_at - first_task_end_at > 7200000`,
+    'create table task_hours (hour_at double precision primary key, total bigint not null)',
 
     `create table notable_tasks (
       dag_id text not null,

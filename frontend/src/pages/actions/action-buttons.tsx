@@ -87,3 +87,13 @@ export function ActionButtons({ dagId, runId }: { dagId: string | null; runId?: 
   if (!dagId) return null;
   return runId ? <RunActions key={runId} dagId={dagId} runId={runId} /> : <DagActions key={dagId} dagId={dagId} />;
 }
+
+/** For an incident: those of its run, if it has one, and those of its DAG. */
+export function RemedyButtons({ dagId, runId }: { dagId: string | null; runId: string | null }) {
+  return (
+    <div className="row action-row">
+      {runId && <ActionButtons dagId={dagId} runId={runId} />}
+      <ActionButtons dagId={dagId} />
+    </div>
+  );
+}

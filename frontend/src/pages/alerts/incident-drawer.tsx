@@ -11,6 +11,7 @@ import { QueryView } from '../../components/query-view.tsx';
 import { Section } from '../../components/section.tsx';
 import { Time } from '../../components/time.tsx';
 import { sentenceCase } from '../../support/format.ts';
+import { RemedyButtons } from '../actions/action-buttons.tsx';
 import { Lines, Mark, textOf } from './parts.tsx';
 
 type Incident = Data<'/monitor/incidents/{incident_id}'>;
@@ -141,6 +142,7 @@ function Details({ incident }: { incident: Incident }) {
         }}
       />
       {incident.canChange && status !== 'RESOLVED' && <Actions incident={incident} />}
+      {status !== 'RESOLVED' && <RemedyButtons dagId={dagId} runId={runId} />}
       {problems.length > 1 && (
         <Section title="What it covers" count={incident.problemCount}>
           <div className="alerts-scroll">

@@ -130,7 +130,7 @@ export async function startMailServer(port = 0) {
   server.on('error', () => {});
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
-    port: server.server.address().port as number,
+    port: (server.server.address() as AddressInfo).port,
     mails,
     close: () => new Promise<void>((done) => server.close(done)),
   };

@@ -1,5 +1,5 @@
 zabbix_export:
-  version: '6.0'
+  version: "6.0"
   groups:
     - uuid: adde3ec5847244f7b70abcef44217450
       name: Templates/Airflow
@@ -16,26 +16,26 @@ zabbix_export:
           description: The only item that makes a request. All others are cut from its value.
           type: HTTP_AGENT
           key: airflow.watcher.get
-          delay: '{$WATCHER.INTERVAL}'
-          history: '0'
-          trends: '0'
+          delay: "{$WATCHER.INTERVAL}"
+          history: "0"
+          trends: "0"
           value_type: TEXT
           timeout: 15s
-          url: '{$WATCHER.URL}/api/v1/zabbix'
-          follow_redirects: 'NO'
-          verify_peer: 'YES'
-          verify_host: 'YES'
+          url: "{$WATCHER.URL}/api/v1/zabbix"
+          follow_redirects: "NO"
+          verify_peer: "YES"
+          verify_host: "YES"
           query_fields:
-            - { name: tag, value: '{$WATCHER.DAG.TAG}' }
-            - { name: owner, value: '{$WATCHER.DAG.OWNER}' }
+            - { name: tag, value: "{$WATCHER.DAG.TAG}" }
+            - { name: owner, value: "{$WATCHER.DAG.OWNER}" }
           headers:
-            - { name: Authorization, value: 'Bearer {$WATCHER.KEY}' }
+            - { name: Authorization, value: "Bearer {$WATCHER.KEY}" }
           tags: [{ tag: component, value: raw }]
         - uuid: c587633937ab4b5dab388dde069f54a3
           name: Metadata database unhealthy
           type: DEPENDENT
           key: airflow.unhealthy[metadata_db]
-          delay: '0'
+          delay: "0"
           valuemap: { name: Component }
           preprocessing:
             - type: JSONPATH
@@ -45,11 +45,11 @@ zabbix_export:
           tags: [{ tag: component, value: metadata_db }]
           triggers:
             - uuid: fa2213a8a9224cdf900eb9a7e208f918
-              name: 'Airflow: Metadata database is unhealthy'
+              name: "Airflow: Metadata database is unhealthy"
               expression: last(/Airflow Watcher by HTTP/airflow.unhealthy[metadata_db])=1
               priority: HIGH
             - uuid: 9f7ac25141e64d50badbf715611acc9c
-              name: 'Airflow: Watcher does not answer'
+              name: "Airflow: Watcher does not answer"
               description: The bridge is down, or refuses the key. Until it answers, nothing is known about Airflow.
               expression: nodata(/Airflow Watcher by HTTP/airflow.unhealthy[metadata_db],{$WATCHER.NODATA})=1
               priority: HIGH
@@ -57,7 +57,7 @@ zabbix_export:
           name: Scheduler unhealthy
           type: DEPENDENT
           key: airflow.unhealthy[scheduler]
-          delay: '0'
+          delay: "0"
           valuemap: { name: Component }
           preprocessing:
             - type: JSONPATH
@@ -67,14 +67,14 @@ zabbix_export:
           tags: [{ tag: component, value: scheduler }]
           triggers:
             - uuid: e68a84d31f3245db94b6b8594dff62d6
-              name: 'Airflow: Scheduler is unhealthy'
+              name: "Airflow: Scheduler is unhealthy"
               expression: last(/Airflow Watcher by HTTP/airflow.unhealthy[scheduler])=1
               priority: HIGH
         - uuid: 607791aaefe646bdaed93e2baaab9b63
           name: Triggerer unhealthy
           type: DEPENDENT
           key: airflow.unhealthy[triggerer]
-          delay: '0'
+          delay: "0"
           valuemap: { name: Component }
           preprocessing:
             - type: JSONPATH
@@ -84,14 +84,14 @@ zabbix_export:
           tags: [{ tag: component, value: triggerer }]
           triggers:
             - uuid: ce7845bd03454027ae67d290fbdc0ca8
-              name: 'Airflow: Triggerer is unhealthy'
+              name: "Airflow: Triggerer is unhealthy"
               expression: last(/Airflow Watcher by HTTP/airflow.unhealthy[triggerer])=1
               priority: AVERAGE
         - uuid: 0a6de5740a704424ba2c722ca35450b6
           name: DAG processor unhealthy
           type: DEPENDENT
           key: airflow.unhealthy[dag_processor]
-          delay: '0'
+          delay: "0"
           valuemap: { name: Component }
           preprocessing:
             - type: JSONPATH
@@ -101,7 +101,7 @@ zabbix_export:
           tags: [{ tag: component, value: dag_processor }]
           triggers:
             - uuid: 5b99ef9606ec4b64a28ebdcdbace07a3
-              name: 'Airflow: DAG processor is unhealthy'
+              name: "Airflow: DAG processor is unhealthy"
               expression: last(/Airflow Watcher by HTTP/airflow.unhealthy[dag_processor])=1
               priority: AVERAGE
       discovery_rules:
@@ -109,7 +109,7 @@ zabbix_export:
           name: DAGs
           type: DEPENDENT
           key: airflow.dags.discovery
-          delay: '0'
+          delay: "0"
           lifetime: 7d
           master_item: { key: airflow.watcher.get }
           preprocessing:
@@ -126,10 +126,10 @@ zabbix_export:
               parameters: [1h]
           item_prototypes:
             - uuid: 7347b691096743deaf232370bda253e1
-              name: 'DAG {#DAG_ID}: last run failed'
+              name: "DAG {#DAG_ID}: last run failed"
               type: DEPENDENT
               key: airflow.dag.last_run_failed["{#DAG_ID}"]
-              delay: '0'
+              delay: "0"
               valuemap: { name: Last run }
               preprocessing:
                 - type: JSONPATH
@@ -138,40 +138,40 @@ zabbix_export:
                 - type: DISCARD_UNCHANGED_HEARTBEAT
                   parameters: [1h]
               master_item: { key: airflow.watcher.get }
-              tags: [{ tag: dag, value: '{#DAG_ID}' }]
+              tags: [{ tag: dag, value: "{#DAG_ID}" }]
               trigger_prototypes:
                 - uuid: 83e82f7f23a447dba7013624359cd0a2
-                  name: 'Airflow: DAG {#DAG_ID} failed'
+                  name: "Airflow: DAG {#DAG_ID} failed"
                   expression: last(/Airflow Watcher by HTTP/airflow.dag.last_run_failed["{#DAG_ID}"])=1
                   recovery_mode: RECOVERY_EXPRESSION
                   recovery_expression: last(/Airflow Watcher by HTTP/airflow.dag.last_run_failed["{#DAG_ID}"])=0
                   priority: AVERAGE
-                  manual_close: 'YES'
+                  manual_close: "YES"
       macros:
-        - macro: '{$WATCHER.URL}'
+        - macro: "{$WATCHER.URL}"
           value: http://127.0.0.1:8081
           description: The bridge, without a trailing slash.
-        - macro: '{$WATCHER.KEY}'
+        - macro: "{$WATCHER.KEY}"
           type: SECRET_TEXT
           description: An API key. Only its DAGs are discovered.
-        - macro: '{$WATCHER.INTERVAL}'
+        - macro: "{$WATCHER.INTERVAL}"
           value: 1m
           description: The time between two calls.
-        - macro: '{$WATCHER.NODATA}'
+        - macro: "{$WATCHER.NODATA}"
           value: 5m
           description: Silence for this long is a problem. Keep it above the interval.
-        - macro: '{$WATCHER.DAG.TAG}'
+        - macro: "{$WATCHER.DAG.TAG}"
           description: Only DAGs with this tag.
-        - macro: '{$WATCHER.DAG.OWNER}'
+        - macro: "{$WATCHER.DAG.OWNER}"
           description: Only DAGs of this owner.
       valuemaps:
         - uuid: 97ae1b9296974c138a75a2e6f0bf4b86
           name: Component
           mappings:
-            - { value: '0', newvalue: Healthy or not used }
-            - { value: '1', newvalue: Unhealthy }
+            - { value: "0", newvalue: Healthy or not used }
+            - { value: "1", newvalue: Unhealthy }
         - uuid: 6762286a75784bae8bd7e7fec8c33634
           name: Last run
           mappings:
-            - { value: '0', newvalue: Not failed }
-            - { value: '1', newvalue: Failed }
+            - { value: "0", newvalue: Not failed }
+            - { value: "1", newvalue: Failed }

@@ -14,7 +14,14 @@ it.each(PAGES.filter((page) => page.filters))(
     await waitFor(() => expect(document.querySelector('.skeleton')).toBeNull());
     expect(document.querySelector('h1').textContent).toBe(title);
     expect(document.querySelector('[role=alert]')).toBeNull();
-    const unscoped = ['/session', '/sync/status', '/filters', '/components', '/scheduling/pools'];
+    const unscoped = [
+      '/session',
+      '/sync/status',
+      '/filters',
+      '/components',
+      '/scheduling/pools',
+      '/monitor/outside-jobs',
+    ];
     const scoped = requests.filter((request) => !unscoped.includes(request.path));
     expect(new Set(scoped.map(({ query }) => `${query.tag} ${query.owner}`))).toEqual(new Set(['weather data-team']));
   },

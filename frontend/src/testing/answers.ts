@@ -35,6 +35,15 @@ export const NO_DEADLINES = list('deadlines', [], {
   can_add: true,
   problems: [],
 });
+export const NO_COST = {
+  estimated_cost_usd: null,
+  actual_cost_usd: null,
+  task_seconds: null,
+  rows_processed: null,
+  actual_usd_per_row: null,
+  estimated_usd_per_row: null,
+};
+
 export const NO_QUEUE = list('queued_tasks', [], {
   queued_count: 0,
   scheduled_count: 0,
@@ -96,5 +105,7 @@ export const EMPTY_AIRFLOW = {
   '/dependencies/upstream-failures': list('upstream_failures', []),
   '/dependencies/cross-dag': list('dependencies', []),
   '/dependencies/correlations': { correlations: [], message: 'Too few failures' },
+  '/costs': list('groups', [], { estimates: 'no_rates', total: NO_COST }),
+  '/costs/spikes': list('spikes', []),
   '/dependencies/graph': list('nodes', [], { edges: [] }),
 };

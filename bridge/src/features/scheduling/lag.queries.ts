@@ -47,7 +47,7 @@ async function readLags(store: Store, scope: Scope, since: Instant): Promise<num
 /** The value at that rank, without interpolation. Reorders `values`. */
 function percentile(values: number[], share: number): number {
   const rank = Math.min(Math.floor(values.length * share), values.length - 1);
-  return quickselect(values, rank, 0, values.length - 1, (a = 0, b = 0) => a - b)[rank] ?? 0;
+  return quickselect(values, rank, 0, values.length - 1, (a, b) => Number(a) - Number(b))[rank] ?? 0;
 }
 
 export async function getLag(

@@ -1,28 +1,16 @@
 import { screen, waitFor } from '@testing-library/react';
 import { expect, test } from 'vitest';
-import { list } from '../../testing/answers.ts';
+import { list, NO_COST } from '../../testing/answers.ts';
 import { figureOf, refusal, renderApp, section } from '../../testing/render-app.tsx';
 
-const NOTHING = {
-  estimated_cost_usd: null,
-  actual_cost_usd: null,
-  task_seconds: null,
-  rows_processed: null,
-  actual_usd_per_row: null,
-  estimated_usd_per_row: null,
-};
-
 test('without rates it says how to set them, and shows no zero', async () => {
-  renderApp('/costs', {
-    '/costs': list('groups', [], { estimates: 'no_rates', total: NOTHING }),
-    '/costs/spikes': list('spikes', []),
-  });
+  renderApp('/costs');
   await screen.findByText('cost_rates');
   expect(['Estimated cost', 'Reported cost', 'Spikes'].map(figureOf)).toEqual(['–', '–', '–']);
 });
 
 test('a spike stands beside its baseline, and a refused export says why', async () => {
-  const total = { ...NOTHING, estimated_cost_usd: 0.0042 };
+  const total = { ...NO_COST, estimated_cost_usd: 0.0042 };
   const groups = [{ ...total, key: '2026-03-18', dag_id: null }];
   const spike = {
     dag_id: 'etl',

@@ -9,11 +9,13 @@ import { MENU, type Visitor } from './visitor.ts';
 export async function tourTheMenu(visitor: Visitor, ownDags: string[]): Promise<void> {
   await visitor.open('dag-health');
   const othersDags = ALL_DAGS.filter((dagId) => !ownDags.includes(dagId));
+  const seen = new Set<string>();
   for (const label of MENU) {
     await visitor.chooseFromMenu(label);
     for (const dagId of othersDags) await expect(visitor.app.getByText(dagId)).toHaveCount(0);
+    for (const dagId of ownDags) if ((await visitor.app.getByText(dagId).count()) > 0) seen.add(dagId);
   }
-  for (const dagId of ownDags) await expect(visitor.app.getByText(dagId).first()).toBeAttached();
+  expect(ownDags.filter((dagId) => !seen.has(dagId))).toEqual([]);
   await expect(await visitor.openMenu()).toHaveText(MENU);
   expect(visitor.problems).toEqual([]);
 }

@@ -16,7 +16,7 @@ test('under an auth manager that is not FAB, access is what it grants', async ({
     const login = { username, password: passwords[username] };
     const visitor = await signIn(login);
     await visitor.open('dependencies');
-    await expect(visitor.app.getByText('weather_data_pipeline').first()).toBeVisible();
+    await expect(visitor.app.getByText('weather_data_pipeline').filter({ visible: true }).first()).toBeVisible();
     expect(await visitor.data('/session')).toMatchObject({ user: username, admin: username === 'admin' });
     expect(await visitor.dagIds()).toEqual(await airflowApi(login).dagIds());
   }

@@ -11,7 +11,7 @@ import { addTeamUsers, countRowsRead, type Dataset, describeDataset } from './da
 import { measurePages } from './pages.ts';
 import { emptyCache, measureThroughput, type Timing, timeRoutes } from './requests.ts';
 import { LONG_WINDOWS, ROUTES } from './routes.ts';
-import type { ServerProcess } from './server-process.ts';
+import { type ServerProcess, waitUntilSettled } from './server-process.ts';
 import { measureFirstStart, measureRowsPerMinute, measureVisibility, whileViewing } from './sync-measures.ts';
 
 const VIEWERS = 100;
@@ -19,7 +19,7 @@ const ROW_COUNT_SECONDS = 60;
 /** An idle connection reports its counters to PostgreSQL's statistics up to this much later. */
 const STATISTICS_DELAY_MS = 11_000;
 
-const say = (step: string): void => console.error(`  ${step}`);
+const say = (step: string): void => console.error(`  ${Math.round(process.uptime())} s: ${step}`);
 
 async function using<T>(starting: Promise<ServerProcess>, work: (server: ServerProcess) => Promise<T>): Promise<T> {
   const server = await starting;
@@ -46,9 +46,11 @@ async function whileAlive<T>(dataset: Dataset, work: (slackUrl: string) => Promi
 
 function measureUncached(dataset: Dataset, slackUrl: string) {
   const startedAt = performance.now();
-  return using(startWatcher(dataset, slackUrl, { AIRFLOW_WATCHER_CACHE_TTL: '0' }), async ({ url, peakBytes }) => {
+  return using(startWatcher(dataset, slackUrl, { AIRFLOW_WATCHER_CACHE_TTL: '0' }), async (server) => {
+    const { url, peakBytes } = server;
     say('Watcher: first import');
     const firstStart = await measureFirstStart(url, startedAt);
+    await waitUntilSettled(server);
     say('Watcher: routes with the cache off');
     return {
       firstStart,
@@ -62,7 +64,9 @@ function measureUncached(dataset: Dataset, slackUrl: string) {
 
 async function measureSteadyState(dataset: Dataset, slackUrl: string) {
   const userIds = await addTeamUsers(dataset, VIEWERS);
-  return using(startWatcher(dataset, slackUrl), async ({ url, peakBytes, cpuSeconds }) => {
+  return using(startWatcher(dataset, slackUrl), async (server) => {
+    const { url, peakBytes, cpuSeconds } = server;
+    await waitUntilSettled(server);
     say('Watcher: repeated requests');
     const perSecond = {
       admin: await measureThroughput(url, KEYS.admin),

@@ -28,6 +28,16 @@ export async function waitUntil(
   }
 }
 
+/** Waits out the work that follows a start, such as counting all history for the exporter's gauges. */
+export async function waitUntilSettled(server: ServerProcess): Promise<void> {
+  const usesUnderAThirdOfACore = async (): Promise<boolean> => {
+    const before = server.cpuSeconds();
+    await sleep(6000);
+    return server.cpuSeconds() - before < 2;
+  };
+  await waitUntil('the start-up work is done', usesUnderAThirdOfACore, START_TIMEOUT_MS);
+}
+
 export async function startServerProcess(
   name: string,
   [command, ...args]: [string, ...string[]],

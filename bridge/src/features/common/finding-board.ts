@@ -1,3 +1,4 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Scope } from '../../auth/scope.ts';
 import { groupBy } from '../../support/collections.ts';
 import type { Logger } from '../../support/logger.ts';
@@ -101,6 +102,7 @@ export class FindingBoard {
     let isComplete = !isStale;
     for (const detector of this.detected.keys()) {
       if (isStale && !detector.worksWhenStale) continue;
+      await yieldToRequests();
       const found = await this.guarded(detector.name, () => detector.detect(now));
       if (found) this.detected.set(detector, found);
       else isComplete = false;
@@ -112,7 +114,10 @@ export class FindingBoard {
     this.byDag = groupBy(findings, (finding) => finding.dagId);
     const evaluation = { now, findings, isComplete };
     this.last = evaluation;
-    for (const [name, listener] of this.listeners) await this.guarded(name, () => listener(evaluation));
+    for (const [name, listener] of this.listeners) {
+      await yieldToRequests();
+      await this.guarded(name, () => listener(evaluation));
+    }
   }
 
   private async guarded<T>(name: string, work: () => T | Promise<T>): Promise<T | undefined> {

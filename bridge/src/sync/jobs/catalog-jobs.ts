@@ -1,4 +1,6 @@
 // Tables small enough to read whole: each is read as often as its size allows.
+
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Dag } from '../../airflow/model.ts';
 import { readPools } from '../../airflow/readers/capacity.ts';
 import { readDags, readImportErrors, readTags } from '../../airflow/readers/dags.ts';
@@ -21,6 +23,7 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
       rowsPerSecond: 2500,
       async step(airflow) {
         const dags = await readDags(airflow);
+        await yieldToRequests();
         // Keys can be scoped by tag, so a new DAG comes with its tags.
         const added = dags.map((dag) => dag.dagId).filter((dagId) => !airflowDagOf(dagId));
         const tags =

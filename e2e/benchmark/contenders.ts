@@ -91,7 +91,6 @@ export async function startAirflowApi({ airflow, airflowEnv }: Dataset): Promise
   const env = {
     ...airflowEnv,
     AIRFLOW__API__AUTH_BACKENDS: 'airflow.api.auth.backend.basic_auth',
-    AIRFLOW__WEBSERVER__UPDATE_FAB_PERMS: 'False',
   };
   const user = [
     '-u',

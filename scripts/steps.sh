@@ -13,21 +13,6 @@ step() {
   echo "==> $name took $((SECONDS - started)) s"
 }
 
-# Starts steps beside those that follow. Their output comes, in one piece, at `join_background`.
-in_background() {
-  (
-    failed_steps=()
-    "$@"
-    [ ${#failed_steps[@]} = 0 ]
-  ) >"$reports/background.log" 2>&1 &
-  background=$!
-}
-
-join_background() {
-  wait "$background" || failed_steps+=("A step in the background")
-  cat "$reports/background.log"
-}
-
 count_in_reports() {
   cat "$reports"/*.xml 2>/dev/null | grep -oE "<($1)[ >/]" | wc -l
 }

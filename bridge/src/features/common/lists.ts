@@ -91,9 +91,20 @@ const TEXT_COLUMN = /(^id|_id|state|operator|source)$/;
 export async function queryPage<Row, Field extends string = string>(
   rows: Knex.QueryBuilder,
   columns: (string | Knex.Raw)[],
-  { limit, offset = 0, search, sort }: ListQuery<Field>,
+  query: ListQuery<Field>,
   list: StoredList<Field>,
 ): Promise<Page<Row>> {
+  const { page, matching } = pageQueries(rows, query, list);
+  const [found, total] = await Promise.all([page.select(columns), countRows(matching)]);
+  return { rows: found, total };
+}
+
+/** The two halves of `queryPage`, for a caller that may not need the count. */
+export function pageQueries<Field extends string>(
+  rows: Knex.QueryBuilder,
+  { limit, offset = 0, search, sort }: ListQuery<Field>,
+  list: StoredList<Field>,
+): { page: Knex.QueryBuilder; matching: Knex.QueryBuilder } {
   if (search) whereContains(rows, list.searchIn, search);
   const orders = list.order.map((order) => parseSort<string>(order));
   if (sort) {
@@ -113,9 +124,7 @@ export async function queryPage<Row, Field extends string = string>(
     const { table, key } = list.pickBy;
     page = inOrder(rows.client.queryBuilder().from(table).whereIn(key, page.select(key)));
   }
-
-  const [found, total] = await Promise.all([page.select(columns), countRows(rows)]);
-  return { rows: found, total };
+  return { page, matching: rows };
 }
 
 export async function countRows(query: Knex.QueryBuilder): Promise<number> {

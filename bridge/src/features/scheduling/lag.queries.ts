@@ -1,11 +1,11 @@
-import { quickselect } from 'd3-array';
+import { bisectRight } from 'd3-array';
 import type { Knex } from 'knex';
 import type { Scope } from '../../auth/scope.ts';
 import type { Store } from '../../store/store.ts';
 import { percent, round } from '../../support/numbers.ts';
 import { formatInstant, type Instant, MINUTE, SECOND } from '../../support/time.ts';
 import { startedRuns } from '../common/history.ts';
-import { type ListQuery, queryPage } from '../common/lists.ts';
+import { countRows, type ListQuery, pageQueries } from '../common/lists.ts';
 import { aggregateByBucket, bucketsOf, windowStart } from '../common/window.ts';
 import type { Lag, LagTrend } from './scheduling.schemas.ts';
 
@@ -36,18 +36,17 @@ export function delayedRuns(store: Store, scope: Scope, since: Instant, threshol
   return startedRuns(store, scope, since).where('lag_ms', '>', thresholdMinutes * MINUTE);
 }
 
-/** One text value instead of a row for each run: a month can hold a million of them. */
-async function readLags(store: Store, scope: Scope, since: Instant): Promise<number[]> {
+/** In ascending order. They come as one text value instead of a row for each run: a month can hold a million of them. */
+async function readLags(store: Store, scope: Scope, since: Instant): Promise<Float64Array> {
   const [row]: { lags: string | null }[] = await scheduledRuns(store, scope, since).select(
     store.reader.raw("'[' || string_agg(cast(lag_ms as text), ',') || ']' as lags"),
   );
-  return JSON.parse(row?.lags ?? '[]');
+  return new Float64Array(JSON.parse(row?.lags ?? '[]') as number[]).sort();
 }
 
-/** The value at that rank, without interpolation. Reorders `values`. */
-function percentile(values: number[], share: number): number {
-  const rank = Math.min(Math.floor(values.length * share), values.length - 1);
-  return quickselect(values, rank, 0, values.length - 1, (a, b) => Number(a) - Number(b))[rank] ?? 0;
+/** The value at that rank, without interpolation. */
+function percentile(sorted: Float64Array, share: number): number {
+  return sorted[Math.min(Math.floor(sorted.length * share), sorted.length - 1)] ?? 0;
 }
 
 export async function getLag(
@@ -58,18 +57,15 @@ export async function getLag(
 ): Promise<Lag> {
   const { hours, threshold_minutes: threshold } = query;
   const since = windowStart(now, hours);
-  const [lags, delayed] = await Promise.all([
+  const { page, matching } = pageQueries(delayedRuns(store, scope, since, threshold), query, {
+    sortColumns: DELAY_SORTS,
+    order: ['-lag_ms', 'dag_id', 'run_id'],
+    searchIn: ['dag_id', 'run_id'],
+  });
+  const [lags, delayed, searchCount]: [Float64Array, DelayedRow[], number | undefined] = await Promise.all([
     readLags(store, scope, since),
-    queryPage<DelayedRow>(
-      delayedRuns(store, scope, since, threshold),
-      ['dag_id', 'run_id', 'due_at', 'start_at', 'lag_ms'],
-      query,
-      {
-        sortColumns: DELAY_SORTS,
-        order: ['-lag_ms', 'dag_id', 'run_id'],
-        searchIn: ['dag_id', 'run_id'],
-      },
-    ),
+    page.select('dag_id', 'run_id', 'due_at', 'start_at', 'lag_ms'),
+    query.search ? countRows(matching) : undefined,
   ]);
   if (lags.length === 0) {
     const message = 'No scheduled run started in this period';
@@ -77,13 +73,7 @@ export async function getLag(
   }
 
   const [p50, p90, p95] = [percentile(lags, 0.5), percentile(lags, 0.9), percentile(lags, 0.95)];
-  let [sum, least, most, delayedCount] = [0, Infinity, -Infinity, 0];
-  for (const lag of lags) {
-    sum += lag;
-    least = Math.min(least, lag);
-    most = Math.max(most, lag);
-    if (lag > threshold * MINUTE) delayedCount++;
-  }
+  const delayedCount = lags.length - bisectRight(lags, threshold * MINUTE);
   return {
     period_hours: hours,
     total_runs: lags.length,
@@ -91,22 +81,22 @@ export async function getLag(
     delayed_count: delayedCount,
     delay_rate: percent(delayedCount, lags.length),
     lag_stats: {
-      avg_minutes: minutes(sum / lags.length),
-      min_minutes: minutes(least),
-      max_minutes: minutes(most),
+      avg_minutes: minutes(lags.reduce((sum, lag) => sum + lag, 0) / lags.length),
+      min_minutes: minutes(percentile(lags, 0)),
+      max_minutes: minutes(percentile(lags, 1)),
       p50_minutes: minutes(p50),
       p90_minutes: minutes(p90),
       p95_minutes: minutes(p95),
     },
     scheduling_lag: { p50: round(p50 / SECOND), p90: round(p90 / SECOND), p95: round(p95 / SECOND) },
-    delayed_dags: delayed.rows.map((run) => ({
+    delayed_dags: delayed.map((run) => ({
       dag_id: run.dag_id,
       run_id: run.run_id,
       scheduled_time: formatInstant(run.due_at),
       actual_start: formatInstant(run.start_at),
       lag_minutes: minutes(run.lag_ms),
     })),
-    total_count: delayed.total,
+    total_count: searchCount ?? delayedCount,
     timestamp: formatInstant(now),
   };
 }

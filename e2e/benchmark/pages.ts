@@ -20,10 +20,6 @@ export async function measurePages(base: string): Promise<PageLoad[]> {
     // The first visit only warms the browser itself up.
     for (const name of ['dashboard', ...PAGES]) {
       const page = await browser.newPage({ extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }) });
-      const scriptSizes: Promise<number>[] = [];
-      page.on('requestfinished', (request) => {
-        if (request.url().endsWith('.js')) scriptSizes.push(request.sizes().then((sizes) => sizes.responseBodySize));
-      });
       await page.goto(`${base}/watcher/${name}`, { waitUntil: 'commit' });
       const usableAt = await page.waitForFunction(`(() => {
         const app = document.getElementById('airflow-watcher')?.shadowRoot;
@@ -31,7 +27,10 @@ export async function measurePages(base: string): Promise<PageLoad[]> {
       })()`);
       const usableMs = Number(await usableAt.jsonValue());
       await page.waitForLoadState('networkidle');
-      loads.push({ page: name, usableMs, scriptBytes: (await Promise.all(scriptSizes)).reduce((a, b) => a + b, 0) });
+      const scriptBytes = await page.evaluate<number>(`performance.getEntriesByType('resource')
+        .filter(({ name }) => name.endsWith('.js'))
+        .reduce((sum, script) => sum + script.encodedBodySize, 0)`);
+      loads.push({ page: name, usableMs, scriptBytes });
       await page.close();
     }
   } finally {

@@ -19,11 +19,10 @@ import { describeImportError, findImportErrors } from './import-errors.rules.ts'
 import { findInactiveDags } from './inactive-dags.rules.ts';
 import { getRunTasks } from './run-tasks.queries.ts';
 import { getSummary } from './summary.queries.ts';
-import { activeStructureOf, createComplexityReader } from './task-graph.rules.ts';
+import { activeStructureOf, measureComplexity } from './task-graph.rules.ts';
 
 export function createDagRoutes(services: Services) {
   const { snapshot } = services;
-  const measureComplexity = createComplexityReader(snapshot);
   return [
     defineRoute({
       ...SCOPED_READ,
@@ -74,7 +73,7 @@ export function createDagRoutes(services: Services) {
       ),
       response: z.object({ dags: z.array(complexitySchema), ...pageCounts }),
       handler({ scope, query }) {
-        const page = pageOf(measureComplexity(scope), query, ['dag_id', 'tags']);
+        const page = pageOf(measureComplexity(snapshot, scope), query, ['dag_id', 'tags']);
         return { dags: page.rows, ...countsOf(page) };
       },
     }),

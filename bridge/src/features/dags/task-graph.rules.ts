@@ -1,8 +1,8 @@
 import type { DagStructure } from '../../airflow/serialized-dag/dag-structure.ts';
-import type { Scope } from '../../auth/scope.ts';
-import { compareText, memoizeByVersion } from '../../support/collections.ts';
+import { compareText } from '../../support/collections.ts';
 import { round } from '../../support/numbers.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
+import { keptForAllDags } from '../common/kept-for-all-dags.ts';
 import type { Complexity } from './dags.schemas.ts';
 
 /** The structure of a DAG that is still in the DAG folder. */
@@ -41,47 +41,37 @@ function depthOf(structure: DagStructure): number {
   return depth;
 }
 
-interface Shape {
-  dagId: string;
-  tasks: number;
-  edges: number;
-  depth: number;
-}
-
 const depths = new WeakMap<DagStructure, number>();
 
-function shapeOf(dagId: string, structure: DagStructure): Shape {
-  const depth = depths.get(structure) ?? depthOf(structure);
-  depths.set(structure, depth);
-  const edges = structure.tasks.reduce((sum, task) => sum + task.downstream.length, 0);
-  return { dagId, tasks: structure.tasks.length, edges, depth };
-}
+/** Most tasks first. Apart from the DAGs' rows, which change far more often than their definitions. */
+const measureShapes = keptForAllDags(['parsedDags'], (snapshot, scope) =>
+  scope
+    .filter(snapshot.parsedDags.values())
+    .flatMap(({ dagId, structure }) => {
+      if (!structure) return [];
+      const depth = depths.get(structure) ?? depthOf(structure);
+      depths.set(structure, depth);
+      const edges = structure.tasks.reduce((sum, task) => sum + task.downstream.length, 0);
+      return { dagId, tasks: structure.tasks.length, edges, depth };
+    })
+    .sort((a, b) => b.tasks - a.tasks || compareText(a.dagId, b.dagId)),
+);
 
-/** Most tasks first. Definitions seldom change, so the order is kept between requests. */
-export function createComplexityReader(snapshot: Snapshot): (scope: Scope) => Complexity[] {
-  const shapes = memoizeByVersion(
-    () => snapshot.parsedDags.version,
-    () =>
-      [...snapshot.parsedDags.values()]
-        .flatMap(({ dagId, structure }) => (structure ? shapeOf(dagId, structure) : []))
-        .sort((a, b) => b.tasks - a.tasks || compareText(a.dagId, b.dagId)),
-  );
-  return (scope) => {
-    const measured: Complexity[] = [];
-    for (const { dagId, tasks, edges, depth } of scope.filter(shapes())) {
-      const dag = snapshot.dags.get(dagId);
-      if (!dag?.isActive) continue;
-      measured.push({
-        dag_id: dagId,
-        task_count: tasks,
-        dependency_count: edges,
-        max_depth: depth,
-        avg_dependencies_per_task: tasks === 0 ? 0 : round(edges / tasks),
-        schedule_interval: dag.schedule ?? 'None',
-        is_paused: dag.isPaused,
-        tags: dag.tags,
-      });
-    }
-    return measured;
-  };
-}
+export const measureComplexity = keptForAllDags(['dags', 'parsedDags'], (snapshot, scope): readonly Complexity[] => {
+  const measured: Complexity[] = [];
+  for (const { dagId, tasks, edges, depth } of measureShapes(snapshot, scope)) {
+    const dag = snapshot.dags.get(dagId);
+    if (!dag?.isActive) continue;
+    measured.push({
+      dag_id: dagId,
+      task_count: tasks,
+      dependency_count: edges,
+      max_depth: depth,
+      avg_dependencies_per_task: tasks === 0 ? 0 : round(edges / tasks),
+      schedule_interval: dag.schedule ?? 'None',
+      is_paused: dag.isPaused,
+      tags: dag.tags,
+    });
+  }
+  return measured;
+});

@@ -5,6 +5,7 @@ import { percent } from '../../support/numbers.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
 import { blockedTasks } from '../common/history.ts';
+import { keptForAllDags } from '../common/kept-for-all-dags.ts';
 import { type ListQuery, type Page, queryPage } from '../common/lists.ts';
 import { activeStructureOf, findDownstreamTasks } from '../dags/task-graph.rules.ts';
 import { TASK_ORDER, TASK_SEARCH } from '../tasks/tasks.queries.ts';
@@ -71,7 +72,7 @@ function describeLink(snapshot: Snapshot, link: DagLink): LinkView {
 }
 
 /** A marker and the sensor that it points at are one dependency, so they give one row. */
-export function listLinks(snapshot: Snapshot, scope: Scope): LinkView[] {
+export const listLinks = keptForAllDags(['dags', 'parsedDags'], (snapshot, scope): readonly LinkView[] => {
   const { links } = findDagLinks(snapshot, scope);
   const endsOf = (link: DagLink): string =>
     `${link.upstreamDagId} ${link.upstreamTaskId} ${link.downstreamDagId} ${link.downstreamTaskId}`;
@@ -79,7 +80,7 @@ export function listLinks(snapshot: Snapshot, scope: Scope): LinkView[] {
   return links
     .filter((link) => link.kind !== 'marker' || !sensed.has(endsOf(link)))
     .map((link) => describeLink(snapshot, link));
-}
+});
 
 export function getTaskImpact(
   snapshot: Snapshot,

@@ -1,7 +1,7 @@
 import type { Scope } from '../../auth/scope.ts';
 import { DAY, type Instant } from '../../support/time.ts';
 import { isTrustworthy } from '../../sync/freshness.ts';
-import type { Snapshot } from '../../sync/snapshot.ts';
+import { keptForAllDags } from '../common/kept-for-all-dags.ts';
 import type { Services } from '../common/services.ts';
 import { getSummary } from '../dags/summary.queries.ts';
 import { getFailureStats, listFailures } from '../failures/failures.queries.ts';
@@ -14,7 +14,7 @@ const HEALTHY_SCORE = 70;
 const RECENT_EVENTS = 10;
 
 /** DAGs by the state of the run with the latest logical date. */
-export function countLatestRuns(snapshot: Snapshot, scope: Scope): LatestRunCounts {
+export const countLatestRuns = keptForAllDags(['dags', 'latestRuns'], (snapshot, scope): LatestRunCounts => {
   const counts = { healthy_count: 0, unhealthy_count: 0, running_count: 0, unknown_count: 0, total: 0 };
   for (const dagId of scope.dagIds ?? snapshot.dags.keys()) {
     const state = snapshot.dags.has(dagId) ? snapshot.latestRuns.get(dagId)?.byLogicalDate?.state : undefined;
@@ -26,7 +26,7 @@ export function countLatestRuns(snapshot: Snapshot, scope: Scope): LatestRunCoun
     else counts.unknown_count++;
   }
   return counts;
-}
+});
 
 export async function getHealth(services: Services, scope: Scope, now: Instant): Promise<Health> {
   const summary = await getSummary(services, scope, now);

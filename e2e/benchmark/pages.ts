@@ -19,7 +19,10 @@ export async function measurePages(base: string): Promise<PageLoad[]> {
   try {
     // The first visit only warms the browser itself up.
     for (const name of ['dashboard', ...PAGES]) {
-      const page = await browser.newPage({ extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }) });
+      const page = await browser.newPage({
+        extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }),
+        bypassCSP: true,
+      });
       await page.goto(`${base}/watcher/${name}`, { waitUntil: 'commit' });
       const usableAt = await page.waitForFunction(`(() => {
         const app = document.getElementById('airflow-watcher')?.shadowRoot;

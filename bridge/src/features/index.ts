@@ -6,12 +6,14 @@ import type { Feature } from './common/feature.ts';
 import type { Services } from './common/services.ts';
 import { createCostsFeature } from './costs/costs.feature.ts';
 import { createDagRoutes } from './dags/dags.routes.ts';
+import { createDataMonitorsFeature } from './data-monitors/data-monitors.feature.ts';
 import { createDeadlinesFeature } from './deadlines/deadlines.feature.ts';
 import { createDependencyRoutes } from './dependencies/dependencies.routes.ts';
 import { createDiagnosisFeature } from './diagnosis/diagnosis.feature.ts';
 import { createFailureRoutes } from './failures/failures.routes.ts';
 import { createForecastsFeature } from './forecasts/forecasts.feature.ts';
 import { createHealthRoutes } from './health/health.routes.ts';
+import { createLineageFeature } from './lineage/lineage.feature.ts';
 import { createMetricsFeature } from './metrics/metrics.feature.ts';
 import { createPipelinesFeature } from './pipelines/pipelines.feature.ts';
 import { createSchedulingRoutes } from './scheduling/scheduling.routes.ts';
@@ -29,6 +31,8 @@ export function listFeatures(services: Services) {
   const costs = createCostsFeature(services);
   const audit = createAuditFeature(services);
   const diagnosis = createDiagnosisFeature(services, { forecasts, deadlines, taskErrors });
+  const lineage = createLineageFeature(services);
+  const dataMonitors = createDataMonitorsFeature(services, { lineage });
   const channels = createChannelsFeature(services);
   const alerts = createAlertsFeature(services, { channels, diagnosis, taskErrors });
 
@@ -46,6 +50,8 @@ export function listFeatures(services: Services) {
     deadlines,
     taskErrors,
     diagnosis,
+    lineage,
+    dataMonitors,
     channels,
     alerts,
     costs,

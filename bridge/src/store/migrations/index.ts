@@ -6,6 +6,8 @@ import { createOutbox } from './004-outbox.ts';
 import { createAlerts } from './005-alerts.ts';
 import { createActions } from './006-actions.ts';
 import { createCosts } from './007-costs.ts';
+import { createLineage } from './008-lineage.ts';
+import { createDataMonitors } from './009-data-monitors.ts';
 
 /** In order. A released migration is never edited, renamed or removed. */
 const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
@@ -16,6 +18,8 @@ const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
   ['005-alerts', createAlerts],
   ['006-actions', createActions],
   ['007-costs', createCosts],
+  ['008-lineage', createLineage],
+  ['009-data-monitors', createDataMonitors],
 ];
 
 export const migrationSource: Knex.MigrationSource<(typeof MIGRATIONS)[number]> = {

@@ -6,6 +6,7 @@ import { alerting } from './settings/alerting.ts';
 import { api } from './settings/api.ts';
 import { channels } from './settings/channels.ts';
 import { costs } from './settings/costs.ts';
+import { dataSources } from './settings/data-sources.ts';
 import { database } from './settings/database.ts';
 import { deadlines } from './settings/deadlines.ts';
 import { log } from './settings/log.ts';
@@ -37,6 +38,7 @@ export const groups = {
   rules,
   pipelines,
   costs,
+  dataSources,
 };
 
 type Groups = typeof groups;

@@ -116,6 +116,7 @@ function buildGroup(group: Group, resolved: Map<string, Resolved>, sources: Sour
   };
   return group.build(values, {
     airflowHome: sources.airflowHome,
+    cwd: sources.cwd,
     isSet: (key) => resolved.get(key)?.source !== undefined,
     lookUp: (name) => sources.variable(name)?.text,
     problem: (key, cause) => sources.findings.problem(sourceOf(key), cause),

@@ -89,6 +89,8 @@ type Values<S extends Settings> = { [K in keyof S]: S[K] extends Setting<infer T
 
 export interface GroupContext<Key = string> {
   airflowHome: string;
+  /** Relative paths start here. */
+  cwd: string;
   /** Whether the user gave this setting, as opposed to its default. */
   isSet(key: Key): boolean;
   /** Any variable of the environment or `.env`, by its whole name. */

@@ -6,15 +6,15 @@ import { pruneEvents } from './audit.store.ts';
 import { AuditTrail } from './audit-trail.ts';
 import { eventOf } from './request-events.ts';
 
-/** Airflow's listener sends one for each failed attempt of each task, which would bury everything else. */
-const isErrorReport = ({ route, status }: FinishedRequest): boolean => route.path === '/task-errors' && status < 400;
+/** Airflow's listeners send these for each attempt of each task, which would bury everything else. */
+const isListenerReport = ({ route, status }: FinishedRequest): boolean => route.permission === 'ingest' && status < 400;
 
 export function createAuditFeature(services: Services) {
   const { config, store, sync, findings, requests } = services;
   const trail = new AuditTrail(services);
 
   requests.on('finished', (request) => {
-    if (request.route.method !== 'get' && !isErrorReport(request)) trail.record(eventOf(request));
+    if (request.route.method !== 'get' && !isListenerReport(request)) trail.record(eventOf(request));
   });
 
   let prunedAt = -Infinity;

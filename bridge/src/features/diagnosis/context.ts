@@ -3,9 +3,9 @@ import type { QueuedDatasets } from '../../airflow/readers/dataset-queue.ts';
 import type { Instant } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
+import type { LinkIndex } from '../dependencies/link-index.ts';
 import type { ForecastsFeature } from '../forecasts/forecasts.feature.ts';
 import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
-import type { LinkIndex } from './causes/link-index.ts';
 
 /** What the rules of this feature draw on. */
 export interface DiagnosisContext extends Services {

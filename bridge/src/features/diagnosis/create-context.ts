@@ -1,8 +1,8 @@
 import { firstDueAfter } from '../../airflow/timetable/due-times.ts';
 import { MINUTE } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
+import { linkIndexOf } from '../dependencies/link-index.ts';
 import type { Baseline } from '../forecasts/baseline.ts';
-import { createLinkIndex } from './causes/link-index.ts';
 import type { DiagnosisContext } from './context.ts';
 import { followDatasetQueue } from './waiting/dataset-queue.job.ts';
 import { taskGraphOf } from './waiting/task-graph.ts';
@@ -18,7 +18,7 @@ export function createContext(services: Services, uses: DiagnosisUses): Diagnosi
     ...services,
     ...uses,
     stuckAfterMs,
-    links: createLinkIndex(snapshot),
+    links: () => linkIndexOf(snapshot),
     queuedDatasetsOf: followDatasetQueue(services),
 
     async loadUsualTimes(now) {

@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { RunWithTasks } from '../../airflow/model.ts';
-import { Scope } from '../../auth/scope.ts';
 import type { TaskSpan } from '../../store/task-spans.ts';
 import { groupBy, memoizeByVersion } from '../../support/collections.ts';
 import { type Instant, MINUTE } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import { activeStructureOf } from '../dags/task-graph.rules.ts';
-import { type DagLink, findDagLinks } from '../dependencies/dag-links.ts';
+import type { DagLink } from '../dependencies/dag-links.ts';
+import { linkIndexOf } from '../dependencies/link-index.ts';
 import { type Baseline, learnBaseline, RUNS_WITH_TASKS } from './baseline.ts';
 import type { ForecastSource } from './forecast-source.ts';
 import { readPastRunsWithTasks, readTaskSpans } from './past-runs.queries.ts';
@@ -49,18 +49,11 @@ export function createLiveSource({ snapshot, store, sync, clock }: Services): Li
         ({ run }) => run.dagId,
       ),
   );
-  // The DAG rows change with every run; the links only with a definition, or with which DAGs are there.
-  const activeCount = memoizeByVersion(
-    () => snapshot.dags.version,
-    () => [...snapshot.dags.values()].filter((dag) => dag.isActive).length,
-  );
-  const links = memoizeByVersion(
-    () => `${snapshot.parsedDags.version} ${activeCount()}`,
-    () => {
-      const all = findDagLinks(snapshot, Scope.all).links.filter((link) => link.kind !== 'marker');
-      return { to: groupBy(all, (link) => link.downstreamDagId), from: groupBy(all, (link) => link.upstreamDagId) };
-    },
-  );
+  /** A marker only clears tasks; nothing waits on it. */
+  function waitsOf(dagId: string, side: 'into' | 'outOf'): readonly DagLink[] {
+    const index = linkIndexOf(snapshot);
+    return [...index[side](dagId), ...index.within(dagId)].filter((link) => link.kind !== 'marker');
+  }
 
   function baselineOf(dagId: string): Promise<Baseline> {
     const now = clock();
@@ -85,8 +78,8 @@ export function createLiveSource({ snapshot, store, sync, clock }: Services): Li
     baselineOf,
     dagOf: (dagId) => snapshot.dags.get(dagId),
     structureOf: (dagId) => activeStructureOf(snapshot, dagId),
-    upstreamLinksOf: (dagId) => links().to.get(dagId) ?? NONE,
-    downstreamLinksOf: (dagId) => links().from.get(dagId) ?? NONE,
+    upstreamLinksOf: (dagId) => waitsOf(dagId, 'into'),
+    downstreamLinksOf: (dagId) => waitsOf(dagId, 'outOf'),
     latestRunsOf: (dagId) => snapshot.latestRuns.get(dagId) ?? {},
     unfinishedRunsOf: (dagId) => runsByDag().get(dagId) ?? NONE,
     async lastTasksOf(dagId) {

@@ -1,14 +1,70 @@
+import { Scope } from '../../auth/scope.ts';
+import { compareText } from '../../support/collections.ts';
+import { HOUR } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
-import type { Lineage } from './lineage.ts';
+import { createIngestRoutes } from './events/ingest.routes.ts';
+import { findLastWrite } from './events/last-write.ts';
+import { pruneLineage } from './events/prune.ts';
+import { createLineageGraph } from './graph/lineage-graph.ts';
+import { columnRef, idOf, tableRef } from './graph/node-ref.ts';
+import { trace } from './graph/trace.ts';
+import type { LineageView } from './graph/view.ts';
+import type { Downstream, Lineage, TableUri } from './lineage.ts';
 
-export function createLineageFeature(_services: Services) {
-  const lineage: Lineage = {
-    version: () => '',
-    writersOf: () => [],
-    tablesWrittenBy: () => [],
-    lastWriteOf: async () => null,
-    downstreamOf: () => ({ columns: [], tables: [], dagIds: [] }),
-    setCatalog: () => {},
+const distinct = (texts: (string | null)[]): string[] =>
+  [...new Set(texts)].filter((text) => text !== null).sort(compareText);
+
+/** Nearest first. */
+function findDownstream(view: LineageView, table: TableUri, column: string | undefined): Downstream {
+  const origin = column === undefined ? tableRef(table) : columnRef({ table, column });
+  const nodes = trace(view, origin, 'downstream')
+    .sort((a, b) => a.distance - b.distance || compareText(idOf(a.node), idOf(b.node)))
+    .map(({ node }) => node);
+  return {
+    columns: nodes.flatMap((node) => (node.type === 'column' ? { table: node.table, column: node.column } : [])),
+    tables: nodes.flatMap((node) => (node.type === 'dataset' ? node.table : [])),
+    dagIds: nodes.flatMap((node) => (node.type === 'dag' ? node.dagId : [])),
   };
-  return { ...lineage, routes: [] as const };
+}
+
+export function createLineageFeature(services: Services) {
+  const { findings, sync } = services;
+  const graph = createLineageGraph(services);
+
+  let prunedAt = -Infinity;
+  findings.onEvaluated('lineage', async ({ now }) => {
+    if (sync.isLeader && now - prunedAt >= HOUR) {
+      prunedAt = now;
+      await pruneLineage(services, now);
+    }
+    await graph.reported.refresh();
+  });
+
+  const lineage: Lineage = {
+    version: graph.version,
+    setCatalog: graph.setCatalog,
+    writersOf(table) {
+      const view = graph.viewFor(Scope.all);
+      return distinct(view.stepsAt(view.names.find(table), 'upstream').map((step) => step.dagId));
+    },
+    tablesWrittenBy(dagId) {
+      const view = graph.viewFor(Scope.all);
+      return distinct(view.stepsOf(dagId).flatMap((step) => view.tablesAt(step, 'downstream')));
+    },
+    async lastWriteOf(table, before) {
+      await graph.reported.refresh();
+      const { names } = graph.viewFor(Scope.all);
+      const write = await findLastWrite(services, names.allOf(names.find(table)), before, null);
+      return write?.dagId && write.runId ? { ...write, dagId: write.dagId } : null;
+    },
+    downstreamOf(scope, table, column) {
+      const view = graph.viewFor(scope);
+      return findDownstream(view, view.names.find(table), column);
+    },
+  };
+  return {
+    ...lineage,
+    routes: [...createIngestRoutes(services, graph.reported)],
+    start: () => graph.reported.refresh(),
+  };
 }

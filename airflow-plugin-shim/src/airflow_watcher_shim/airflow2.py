@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any, Iterator
 from urllib.parse import quote
 
@@ -11,7 +12,7 @@ from flask.typing import ResponseReturnValue
 from . import menu
 from .access import Callers
 from .identity import Caller
-from .messages import Incoming, Reply, Stream, error_reply
+from .messages import Incoming, Reply, Stream, error_reply, has_key
 from .routes import MOUNTS, Route, route_of, without_base_path
 from .settings import Settings
 from .shim import MAX_BODY_BYTES, ROUTES_WITH_CALLER, Shim
@@ -39,14 +40,15 @@ def create_blueprint(settings: Settings) -> Blueprint:
         caller = _caller(callers) if route in ROUTES_WITH_CALLER else None
         if route is Route.PAGE:
             return _page(shim) if caller else redirect(_auth_manager().get_url_login(next_url=request.url))
+        headers = {name.lower(): value for name, value in request.headers.items()}
         incoming = Incoming(
             method=request.method,
             path=path,
             query=request.query_string.decode("latin-1"),
-            headers={name.lower(): value for name, value in request.headers.items()},
+            headers=headers,
             base_path=request.script_root,
             client_address=request.remote_addr,
-            body=_body() if caller else b"",
+            body=_body() if caller or (route is Route.KEYED and has_key(headers)) else b"",
         )
         return _response(shim.answer(route, incoming, caller))
 
@@ -58,7 +60,14 @@ def create_blueprint(settings: Settings) -> Blueprint:
         blueprint.add_url_rule(f"{mount}/<path:rest>", "serve", serve, methods=METHODS)
     blueprint.record_once(lambda state: _exempt_from_csrf(state.app, blueprint))
     blueprint.record_once(lambda state: _order_menu(state.app))
+    blueprint.record_once(lambda _: _start_bundled_bridge(settings))
     return blueprint
+
+
+def _start_bundled_bridge(settings: Settings) -> None:
+    """Commands and migrations register blueprints too, but not under gunicorn, which names itself in this variable."""
+    if settings.bundled and os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn"):
+        settings.bundled.start()
 
 
 def _exempt_from_csrf(app: Any, blueprint: Blueprint) -> None:
@@ -113,7 +122,7 @@ def _page(shim: Shim) -> ResponseReturnValue:
         appbuilder=appbuilder,
         base_template=appbuilder.base_template,
         base_path=request.script_root,
-        bridge_is_up=bridge_is_up,
+        down_notice=None if bridge_is_up else shim.down_notice().as_html(),
     )
     return page, 200 if bridge_is_up else 503
 

@@ -10,10 +10,10 @@ from urllib.parse import urlencode
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response, StreamingResponse
-from starlette.types import Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from .access import Callers
-from .messages import Incoming, Reply, Stream, error_reply
+from .messages import Incoming, Reply, Stream, error_reply, has_key
 from .routes import Route, route_of, without_base_path
 from .settings import Settings
 from .shim import MAX_BODY_BYTES, ROUTES_WITH_CALLER, Shim
@@ -53,7 +53,7 @@ class WatcherApp:
             headers=dict(request.headers),
             base_path=self._base_path,
             client_address=request.client.host if request.client else None,
-            body=await _body(request) if user else b"",
+            body=await _body(request) if user or (route is Route.KEYED and has_key(request.headers)) else b"",
         )
         reply = await self._in_thread(lambda: self._answer(route, incoming, user))
         await self._send(reply, scope, receive, send)
@@ -83,6 +83,16 @@ class WatcherApp:
 
     async def _in_thread(self, work: Callable[[], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+
+
+def bridge_starter(start: Callable[[], None]) -> Callable[[ASGIApp], ASGIApp]:
+    """Poses as a middleware, because those are built only when a worker begins to serve. It adds no layer."""
+
+    def start_bridge(app: ASGIApp) -> ASGIApp:
+        start()
+        return app
+
+    return start_bridge
 
 
 def _auth_manager() -> Any:

@@ -6,9 +6,13 @@ import logging
 import socket
 from contextlib import suppress
 from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
+from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
 from .messages import Incoming, Reply
+
+if TYPE_CHECKING:
+    from .bundled.launcher import BundledBridge
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +31,7 @@ REQUEST_HEADERS = (
     "x-request-id",
     "x-requested-with",
 )
+KEYED_REQUEST_HEADERS = (*REQUEST_HEADERS, "authorization", "content-encoding", "x-api-key")
 RESPONSE_HEADERS = (
     "allow",
     "cache-control",
@@ -57,8 +62,9 @@ class BridgeTimeout(BridgeDown):
 
 
 class Bridge:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, bundled: BundledBridge | None = None) -> None:
         self._url = url
+        self._bundled = bundled
         self._may_be_hung = False
 
     def is_up(self) -> bool:
@@ -74,7 +80,7 @@ class Bridge:
             return False
         return True
 
-    def forward(self, request: Incoming, identity: str | None) -> Reply:
+    def forward(self, request: Incoming, identity: str | None, *, with_key: bool = False) -> Reply:
         # A hung bridge would cost a worker the full wait each time. After one, a short probe goes first.
         if self._may_be_hung and not self.is_up():
             raise BridgeDown
@@ -85,18 +91,18 @@ class Bridge:
             self._warn(error)
             raise BridgeDown from error
         try:
-            return self._exchange(connection, request, identity)
+            return self._exchange(connection, request, _headers_for_bridge(request, identity, with_key))
         except (OSError, HTTPException) as error:
             connection.close()
             self._warn(error)
             self._may_be_hung = isinstance(error, socket.timeout)
             raise (BridgeTimeout if self._may_be_hung else BridgeDown) from error
 
-    def _exchange(self, connection: HTTPConnection, request: Incoming, identity: str | None) -> Reply:
+    def _exchange(self, connection: HTTPConnection, request: Incoming, sent: dict[str, str]) -> Reply:
         sock = connection.sock
         sock.settimeout(ANSWER_SECONDS)
         target = self._target(request.path + (f"?{request.query}" if request.query else ""))
-        connection.request(request.method, target, request.body or None, _headers_for_bridge(request, identity))
+        connection.request(request.method, target, request.body or None, sent)
         response = connection.getresponse()
         received = {name.lower(): value for name, value in response.getheaders()}
         headers = {k: v for k, v in received.items() if k in RESPONSE_HEADERS or k.startswith("x-watcher-")}
@@ -114,8 +120,17 @@ class Bridge:
         rest.close()
         return Reply(response.status, headers, body)
 
+    def _address(self) -> str:
+        if self._bundled is None:
+            return self._url
+        self._bundled.start()  # For a web server that was not recognised as one while it loaded.
+        url = self._bundled.status().url
+        if url is None:
+            raise ConnectionError("it is not listening yet")
+        return url
+
     def _connect(self) -> HTTPConnection:
-        url = urlsplit(self._url)
+        url = urlsplit(self._address())
         if url.scheme not in ("http", "https") or not url.hostname:
             raise ValueError(f"it must look like http://host:8081, not {self._url!r}")
         connect = HTTPSConnection if url.scheme == "https" else HTTPConnection
@@ -129,7 +144,8 @@ class Bridge:
         return urlsplit(self._url).path.rstrip("/") + encoded
 
     def _warn(self, error: Exception) -> None:
-        log.warning("Watcher's bridge does not answer at AIRFLOW_WATCHER_BRIDGE_URL: %s", error)
+        place = "" if self._bundled else " at AIRFLOW_WATCHER_BRIDGE_URL"
+        log.warning("Watcher's bridge does not answer%s: %s", place, error)
 
 
 class _ResponseStream:
@@ -146,8 +162,9 @@ class _ResponseStream:
         self._sock.close()
 
 
-def _headers_for_bridge(request: Incoming, identity: str | None) -> dict[str, str]:
-    headers = {name: request.headers[name] for name in REQUEST_HEADERS if name in request.headers}
+def _headers_for_bridge(request: Incoming, identity: str | None, with_key: bool) -> dict[str, str]:
+    names = KEYED_REQUEST_HEADERS if with_key else REQUEST_HEADERS
+    headers = {name: request.headers[name] for name in names if name in request.headers}
     headers["x-forwarded-prefix"] = request.base_path
     if request.client_address:
         headers["x-forwarded-for"] = request.client_address

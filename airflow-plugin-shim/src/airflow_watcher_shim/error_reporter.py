@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import logging
-import os
 import subprocess
 import sys
 import traceback
@@ -34,7 +33,7 @@ class ErrorReporter:
     def report(self, task_instance: Any, error: BaseException | str | None) -> None:
         """Never raises: on Airflow 2 that would keep the task's failure from being recorded."""
         try:
-            if error and os.environ.get("AIRFLOW_WATCHER_REPORT_ERRORS", "").lower() not in ("false", "0", "no", "off"):
+            if error and self._settings.read("REPORT_ERRORS").lower() not in ("false", "0", "no", "off"):
                 self._hand_over(self._describe(task_instance, error))
         except Exception as problem:
             log.debug("Watcher could not report the error: %s", type(problem).__name__)
@@ -61,9 +60,9 @@ class ErrorReporter:
         self.senders = [sender for sender in self.senders if sender.poll() is None]
         if len(self.senders) >= MAX_SENDERS:
             return
-        key = os.environ.get("AIRFLOW_WATCHER_INGEST_KEY")
+        key = self._settings.read("INGEST_KEY")
         token = key or Signer(self._settings.read_secret()).listener_token(str(report["dag_id"]))
-        url = f"{self._settings.bridge_url.rstrip('/')}/api/v1/task-errors"
+        url = f"{self._settings.api_url()}/api/v1/task-errors"
         request = json.dumps({"url": url, "token": token, "report": report}, ensure_ascii=False)
         sender = subprocess.Popen(
             [sys.executable, "-I", "-S", str(_SENDER)],

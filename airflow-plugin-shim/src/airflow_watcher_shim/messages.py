@@ -21,6 +21,10 @@ class Incoming:
     body: bytes = b""
 
 
+def has_key(headers: Mapping[str, str]) -> bool:
+    return "authorization" in headers or "x-api-key" in headers
+
+
 class Stream(Protocol):
     def read(self) -> bytes:
         """Waits for the next piece. Empty at the end."""

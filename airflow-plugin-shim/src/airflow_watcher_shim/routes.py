@@ -7,6 +7,8 @@ from enum import Enum, auto
 from urllib.parse import unquote
 
 MOUNTS = ("/api/watcher", "/watcher", "/admin/metrics")
+KEYED_PREFIX = "/watcher"
+"""Stands before `/api/v1` when a bundled bridge's API is called through Airflow."""
 
 
 class Route(Enum):
@@ -14,6 +16,8 @@ class Route(Enum):
     OPEN = auto()
     """Answers without a login, and in more detail with one."""
     DATA = auto()
+    KEYED = auto()
+    """The bridge checks its key; Airflow's login plays no part."""
     IDENTITY = auto()
     PAGE = auto()
     UNKNOWN = auto()
@@ -27,6 +31,8 @@ def route_of(method: str, path: str) -> Route:
         return Route.OPEN
     if path.startswith("/api/watcher/"):
         return Route.DATA
+    if path.startswith(f"{KEYED_PREFIX}/api/v1/"):
+        return Route.KEYED
     if not reading or not path.startswith("/watcher/"):
         return Route.UNKNOWN
     if path == "/watcher/identity":

@@ -7,7 +7,7 @@ import { type Found, SourceError, type Sources } from './sources.ts';
 const PREFIXES = [PREFIX, `${PREFIX}_`, 'AIRFLOW__AIRFLOW_WATCHER__', 'AIRFLOW__WATCHER__'];
 
 // Read by the shim or by the command-line client, which often share an environment with the bridge.
-const NAMES_READ_ELSEWHERE = /^(BRIDGE_.*|SHIM_.*|DEMO_.*|URL|API_KEY)$/;
+const NAMES_READ_ELSEWHERE = /^(BRIDGE_.*|SHIM_.*|DEMO_.*|URL|API_KEY|INGEST_KEY|REPORT_ERRORS)$/;
 
 const namesOf = ({ name, aliases = [] }: Variable<unknown>): string[] => (name ? [name, ...aliases] : []);
 
@@ -38,10 +38,14 @@ export function warnOfUnknownNames(sources: Sources, variables: Variable<unknown
   const known = new Set(variables.flatMap(spellings));
   const singlySpelt = new Set(variables.filter((variable) => variable.singleSpelling).flatMap(spellings));
 
+  /** The wheel's shim follows an option's `_cmd` or `_secret` form, and passes on the value. */
+  const isLookedUpByShim = (name: string): boolean =>
+    /_(CMD|SECRET)$/.test(name) && sources.variable(PREFIX + name.replace(/_[A-Z]+$/, '')) !== undefined;
+
   function check(name: string, source: string, respell: (name: string) => string): void {
     if (singlySpelt.has(name) && respell(name) !== PREFIX + name) {
       sources.findings.warn(source, `ignored; this setting is read only as ${PREFIX}${name}`);
-    } else if (!known.has(name) && !NAMES_READ_ELSEWHERE.test(name)) {
+    } else if (!known.has(name) && !NAMES_READ_ELSEWHERE.test(name) && !isLookedUpByShim(name)) {
       const match = nearestMatch(name, known);
       sources.findings.warn(source, `not a known setting${didYouMean(match && respell(match))}`);
     }

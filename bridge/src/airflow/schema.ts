@@ -10,7 +10,7 @@ export interface AirflowSchema {
   has(table: string, column?: string): boolean;
 }
 
-const REQUIRED_TABLES = [
+export const REQUIRED_TABLES = [
   'dag',
   'dag_run',
   'dag_tag',

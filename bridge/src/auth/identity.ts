@@ -6,8 +6,8 @@ import { z } from 'zod';
 import { messageOf } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
 
-const SHIM = 'airflow-watcher-shim';
-const BRIDGE = 'airflow-watcher-bridge';
+export const SHIM = 'airflow-watcher-shim';
+export const BRIDGE = 'airflow-watcher-bridge';
 const MAX_GRANT_BYTES = 16 * 1024 * 1024;
 const MAX_KEPT_TOKEN_CHARACTERS = 4 * 1024 * 1024;
 
@@ -26,7 +26,7 @@ export type Grant = z.output<typeof grantSchema>;
 /** Its message is for the log. The caller learns only that they are not signed in. */
 export class IdentityError extends Error {}
 
-function deriveKey(secret: string): Buffer {
+export function deriveKey(secret: string): Buffer {
   return createHmac('sha256', secret).update('airflow-watcher identity v1').digest();
 }
 

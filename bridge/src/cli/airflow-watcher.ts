@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { backupCommand, restoreCommand } from './backup-commands.ts';
 import { configCommand } from './config-command.ts';
+import { doctorCommand } from './doctor-command.ts';
 import { keyCommand } from './key-command.ts';
 import { runBridge } from './run-bridge.ts';
 import { gateCommand, statusCommand } from './status-commands.ts';
@@ -20,6 +21,7 @@ await new Command('airflow-watcher')
   .addCommand(whyCommand())
   .addCommand(gateCommand())
   .addCommand(configCommand())
+  .addCommand(doctorCommand())
   .addCommand(keyCommand())
   .addCommand(backupCommand())
   .addCommand(restoreCommand())

@@ -21,7 +21,7 @@ export interface Report {
   exitCode?: number;
 }
 
-function parseSeconds(text: string): number {
+export function parseSeconds(text: string): number {
   if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError('Give a whole number of seconds.');
   return Number(text);
 }

@@ -28,7 +28,14 @@ export function loadConfig(input: ConfigInput): Config {
 }
 
 /** The configuration, with the value and source of each setting behind it. */
-export function explainConfig({ env, cwd }: ConfigInput): { config: Config; settings: Resolved[] } {
+export function explainConfig(input: ConfigInput): { config: Config; settings: Resolved[] } {
+  const { config, settings, problems, warnings } = inspectConfig(input);
+  if (problems.length > 0) throw new ConfigError(problems, warnings);
+  return { config: { ...config, warnings } as Config, settings };
+}
+
+/** Gives what is wrong instead of throwing it. `config` lacks each group that has an invalid setting. */
+export function inspectConfig({ env, cwd }: ConfigInput) {
   const findings = new Findings();
   const sources = new Sources(env, cwd, findings);
   const configFile = resolveVariable(CONFIG_FILE, sources);
@@ -57,9 +64,8 @@ export function explainConfig({ env, cwd }: ConfigInput): { config: Config; sett
   );
   warnOfUnknownNames(sources, variables, yaml.referenced);
 
-  const warnings = [...findings.warnings];
-  if (findings.problems.size > 0) throw new ConfigError([...findings.problems], warnings);
-  return { config: { ...config, warnings } as Config, settings };
+  const { problems, warnings } = findings;
+  return { config: config as Partial<Config>, settings, problems: [...problems], warnings: [...warnings] };
 }
 
 export function displayName(setting: Setting): string {

@@ -16,3 +16,6 @@ export interface Sending {
   signal: AbortSignal;
   post(url: string, body: string, headers?: Record<string, string>): Promise<HttpAnswer>;
 }
+
+/** What it takes to reach a service, with or without a message. */
+export type Link = Pick<Sending, 'settings' | 'outbound' | 'signal'>;

@@ -3,7 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { type IncomingHttpHeaders, type IncomingMessage, request } from 'node:http';
 import { connect, isIP, type Socket } from 'node:net';
-import { connect as connectTls } from 'node:tls';
+import { connect as connectTls, TLSSocket } from 'node:tls';
 import { hostOf, isForbiddenAddress } from './address-guard.ts';
 import { permanent } from './outcome.ts';
 
@@ -51,16 +51,30 @@ export class Outbound {
     return socket;
   }
 
+  /** Connects, and for https checks the certificate, but sends no request. */
+  async reach(address: string, signal: AbortSignal): Promise<void> {
+    const socket = await this.openFor(new URL(address), signal);
+    try {
+      if (socket instanceof TLSSocket) await once(socket, 'secureConnect', { signal });
+    } finally {
+      socket.destroy();
+    }
+  }
+
+  private async openFor(url: URL, signal: AbortSignal): Promise<Socket> {
+    const host = hostOf(url);
+    const isTls = url.protocol === 'https:';
+    const plain = await this.open(host, Number(url.port || (isTls ? 443 : 80)), signal);
+    return isTls ? connectTls({ socket: plain, host, servername: isIP(host) ? undefined : host }) : plain;
+  }
+
   /** A POST of JSON, or a GET without a body. */
   async request(
     address: string,
     { headers, body, signal }: { headers?: Record<string, string>; body?: string; signal: AbortSignal },
   ): Promise<HttpAnswer> {
     const url = new URL(address);
-    const host = hostOf(url);
-    const isTls = url.protocol === 'https:';
-    const plain = await this.open(host, Number(url.port || (isTls ? 443 : 80)), signal);
-    const socket = isTls ? connectTls({ socket: plain, host, servername: isIP(host) ? undefined : host }) : plain;
+    const socket = await this.openFor(url, signal);
     try {
       const sent = request({
         createConnection: () => socket,

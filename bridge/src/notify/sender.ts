@@ -1,11 +1,11 @@
 import { messageOf } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
-import { sendEmail } from './channels/email.ts';
+import { reachMailServer, sendEmail } from './channels/email.ts';
 import { sendToPagerDuty } from './channels/pagerduty.ts';
-import { sendToSlack } from './channels/slack.ts';
+import { sendToSlack, slackRoute } from './channels/slack.ts';
 import { sendToTeams } from './channels/teams.ts';
 import { sendToWebhook } from './channels/webhook.ts';
-import type { Destination, Sending } from './destination.ts';
+import type { Destination, Link, Sending } from './destination.ts';
 import { fit, type Message, oneLine } from './message.ts';
 import { Outbound } from './outbound.ts';
 import { SendError } from './outcome.ts';
@@ -29,6 +29,14 @@ function dispatch({ channelType, config }: Destination, sending: Sending): Promi
   }
 }
 
+async function reach({ channelType, config }: Destination, link: Link): Promise<void> {
+  const { settings, outbound, signal } = link;
+  if (channelType === 'EMAIL') return reachMailServer(link);
+  if (channelType === 'SLACK') return outbound.reach(slackRoute(config, settings).url, signal);
+  if (channelType === 'PAGERDUTY') return outbound.reach(settings.channels.pagerdutyEventsUrl, signal);
+  return outbound.reach(channelType === 'TEAMS' ? config.webhookUrl : config.url, signal);
+}
+
 /** A receiver may quote the request in its error, whole or in parts. */
 export function withoutSecrets(text: string, secrets: (string | undefined)[]): string {
   const parts = secrets.flatMap((secret) => {
@@ -49,7 +57,24 @@ export class Sender {
   ) {}
 
   /** Null when it arrived. The error's text holds no secret. */
-  async send(destination: Destination, id: string, message: Message, stop?: AbortSignal): Promise<SendError | null> {
+  send(destination: Destination, id: string, message: Message, stop?: AbortSignal): Promise<SendError | null> {
+    return this.attempt(destination, stop, (link) => {
+      const post: Sending['post'] = (url, body, headers) =>
+        link.outbound.request(url, { body, signal: link.signal, headers: { 'x-watcher-delivery': id, ...headers } });
+      return dispatch(destination, { ...link, id, message, post });
+    });
+  }
+
+  /** Like `send`, but it only connects. */
+  reach(destination: Destination): Promise<SendError | null> {
+    return this.attempt(destination, undefined, (link) => reach(destination, link));
+  }
+
+  private async attempt(
+    destination: Destination,
+    stop: AbortSignal | undefined,
+    work: (link: Link) => Promise<void>,
+  ): Promise<SendError | null> {
     const { settings, outbound } = this;
     const { timeoutSeconds } = settings.channels;
     const attempt = new AbortController();
@@ -58,12 +83,10 @@ export class Sender {
     const timer = setTimeout(giveUp(`No answer within ${timeoutSeconds} s`), timeoutSeconds * SECOND);
     const onStop = giveUp('The bridge stopped before the answer came');
     stop?.addEventListener('abort', onStop);
-    const post: Sending['post'] = (url, body, headers) =>
-      outbound.request(url, { body, signal, headers: { 'x-watcher-delivery': id, ...headers } });
     try {
       await new Promise((resolve, reject) => {
         signal.addEventListener('abort', () => reject(signal.reason));
-        dispatch(destination, { id, message, settings, outbound, signal, post }).then(resolve, reject);
+        work({ settings, outbound, signal }).then(resolve, reject);
       });
       return null;
     } catch (error) {

@@ -8,7 +8,7 @@ import type { AirflowAction } from './actions.schemas.ts';
 const CLEAR = ['can_edit:DAG Runs', 'can_edit:Task Instances'];
 
 /** What Airflow's own endpoints ask for, besides edit on the DAG. A backfill that retries needs a retry's rights too. */
-const RIGHTS: Record<AirflowAction, string[]> = {
+export const RIGHTS: Record<AirflowAction, string[]> = {
   'run.retry': CLEAR,
   'run.annotate': ['can_edit:DAG Runs'],
   'pipeline.pause': [],

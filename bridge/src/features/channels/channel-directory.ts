@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { Config } from '../../config/config.ts';
 import type { Recipient } from '../../config/settings/rules.ts';
 import type { Destination } from '../../notify/destination.ts';
 import { owed } from '../../notify/outbox.store.ts';
@@ -39,13 +40,18 @@ function toBrief(row: ChannelRow): ChannelBrief {
   };
 }
 
+type DirectoryServices = Pick<Services, 'store' | 'clock'> & {
+  config: Pick<Config, 'alerting' | 'channels' | 'store' | 'access'>;
+  logger: { error(message: string): void };
+};
+
 /** Every channel, wherever it was set up. */
 export class ChannelDirectory {
   private readonly configured: Channel[];
   private readonly box: SecretBox;
   private readonly targetsSavedAt = new Map<string, Instant>();
 
-  constructor(private readonly services: Services) {
+  constructor(private readonly services: DirectoryServices) {
     this.configured = configuredChannels(services.config);
     this.box = new SecretBox(services.config);
   }

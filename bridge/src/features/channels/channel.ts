@@ -56,7 +56,7 @@ export const maskTarget = (channelType: ChannelType, target: string): string =>
   channelType === 'EMAIL' || (channelType === 'SLACK' && !/^https?:/i.test(target)) ? target : MASK;
 
 /** The channels of variables and of watcher.yaml. */
-export function configuredChannels({ alerting, channels }: Config): Channel[] {
+export function configuredChannels({ alerting, channels }: Pick<Config, 'alerting' | 'channels'>): Channel[] {
   const { slackWebhookUrl, slackToken, slackChannel, smtpHost, emailEnabled, emailRecipients } = alerting;
   const { pagerdutyRoutingKey: routingKey } = alerting;
   const fromVariables: [name: string, ChannelType, Channel['config']][] = [

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { messageOf } from '../../support/errors.ts';
-import type { ConfigOf, Sending } from '../destination.ts';
+import type { ConfigOf, Link, Sending } from '../destination.ts';
 import { fit, isWebUrl, linesOf, type Message, oneLine } from '../message.ts';
 import { permanent, SendError } from '../outcome.ts';
 
@@ -51,12 +51,10 @@ function classify(error: unknown): SendError {
   return new SendError(`The mail was not accepted: ${messageOf(error)}`, isFinal);
 }
 
-export async function sendEmail({ recipients }: ConfigOf<'EMAIL'>, sending: Sending): Promise<void> {
-  const { id, message, settings, outbound, signal } = sending;
-  const { smtpHost, smtpPort, smtpUseTls, smtpUser, smtpPassword, emailFrom, emailEnabled } = settings.alerting;
+async function connectToMailServer({ settings, outbound, signal }: Link) {
+  const { smtpHost, smtpPort, smtpUseTls, smtpUser, smtpPassword, emailEnabled } = settings.alerting;
   if (!smtpHost) throw permanent('Email is not set up: set AIRFLOW_WATCHER_SMTP_HOST');
   if (emailEnabled === false) throw permanent('Email is turned off by AIRFLOW_WATCHER_EMAIL_ENABLED');
-  if (recipients.length === 0) throw permanent('There is nobody to mail: set AIRFLOW_WATCHER_EMAIL_RECIPIENTS');
 
   const { createTransport } = await import('nodemailer');
   const connection = await outbound.open(smtpHost, smtpPort, signal);
@@ -69,6 +67,22 @@ export async function sendEmail({ recipients }: ConfigOf<'EMAIL'>, sending: Send
     ignoreTLS: !smtpUseTls,
     auth: smtpUser && smtpPassword ? { user: smtpUser, pass: smtpPassword } : undefined,
   });
+  return { transport, connection };
+}
+
+/** Goes as far as TLS and the login, and sends no mail. */
+export async function reachMailServer(link: Link): Promise<void> {
+  const { transport, connection } = await connectToMailServer(link);
+  await transport.verify().finally(() => connection.destroy());
+}
+
+export async function sendEmail({ recipients }: ConfigOf<'EMAIL'>, sending: Sending): Promise<void> {
+  const { id, message, settings } = sending;
+  const { smtpHost, emailEnabled, emailFrom } = settings.alerting;
+  if (smtpHost && emailEnabled !== false && recipients.length === 0)
+    throw permanent('There is nobody to mail: set AIRFLOW_WATCHER_EMAIL_RECIPIENTS');
+
+  const { transport, connection } = await connectToMailServer(sending);
   try {
     const { rejected } = await transport.sendMail({
       from: emailFrom,

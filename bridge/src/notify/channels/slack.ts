@@ -62,18 +62,23 @@ function errorIn(body: string): string | undefined {
   }
 }
 
-export async function sendToSlack({ webhookUrl, token, channel }: ConfigOf<'SLACK'>, sending: Sending): Promise<void> {
-  const { id, message, settings, post } = sending;
-  const payload = slackPayload(id, message);
+/** A webhook, or the Web API with a bot's token. */
+export function slackRoute({ webhookUrl, token }: ConfigOf<'SLACK'>, settings: Sending['settings']) {
   const botToken = token ?? settings.alerting.slackToken;
   const hook = webhookUrl ?? (botToken ? undefined : settings.alerting.slackWebhookUrl);
-  if (hook) return checkStatus('Slack', await post(hook, JSON.stringify(payload)));
+  if (hook) return { url: hook };
   if (!botToken) throw permanent('Slack is not set up: set AIRFLOW_WATCHER_SLACK_TOKEN, or give a webhook URL');
+  return { url: `${settings.channels.slackApiUrl}/chat.postMessage`, botToken };
+}
 
-  const body = JSON.stringify({ channel, ...payload, unfurl_links: false });
-  const answer = await post(`${settings.channels.slackApiUrl}/chat.postMessage`, body, {
-    authorization: `Bearer ${botToken}`,
-  });
+export async function sendToSlack(config: ConfigOf<'SLACK'>, sending: Sending): Promise<void> {
+  const { id, message, settings, post } = sending;
+  const payload = slackPayload(id, message);
+  const { url, botToken } = slackRoute(config, settings);
+  if (!botToken) return checkStatus('Slack', await post(url, JSON.stringify(payload)));
+
+  const body = JSON.stringify({ channel: config.channel, ...payload, unfurl_links: false });
+  const answer = await post(url, body, { authorization: `Bearer ${botToken}` });
   checkStatus('Slack', answer);
   const error = errorIn(answer.body);
   if (error === undefined) return;

@@ -55,9 +55,14 @@ def bridge():
     server.stop()
 
 
+@pytest.fixture
+def bundled():
+    return None
+
+
 @pytest.fixture(params=[2, 3], ids=["airflow2", "airflow3"])
-def airflow(request, bridge, monkeypatch):
-    settings = Settings(f"http://127.0.0.1:{bridge.server_port}", BASE, lambda: SECRET)
+def airflow(request, bridge, bundled, monkeypatch):
+    settings = Settings(f"http://127.0.0.1:{bridge.server_port}", BASE, lambda: SECRET, bundled=bundled)
     serve = serve_airflow2 if request.param == 2 else serve_airflow3
     with serve(settings, monkeypatch) as port, ExitStack() as cleanup:
 

@@ -49,12 +49,11 @@ const asInThePackage: Plugin = {
 
 /** Writes the `airflow-watcher` command as one file, and its worker threads' files. Returns the files that went in. */
 export async function bundleBridge(folder: string): Promise<string[]> {
-  const contents = "import './scripts/package/lifeline.ts'; import './bridge/src/cli/airflow-watcher.ts';";
   const workers = (await readdir(SOURCE, { recursive: true })).filter((name) => name.endsWith('.mjs'));
   const builds = await Promise.all([
     build({
       ...OPTIONS,
-      stdin: { contents, resolveDir: repoRoot },
+      entryPoints: [join(SOURCE, 'cli/airflow-watcher.ts')],
       outfile: join(folder, 'airflow-watcher.mjs'),
       banner: { js: COMMONJS_GLOBALS },
       plugins: [asInThePackage],

@@ -12,7 +12,7 @@ from datetime import datetime, timezone
 from http.client import HTTPConnection, HTTPException
 from urllib.parse import urlsplit
 
-from .placement import PREFIX, can_keep_store, choose_address, given_settings, temporary_store, url_of
+from .placement import PREFIX, can_keep_store, choose_address, given_settings, temporary_store
 from .run_folder import RunFolder
 
 STOP_SECONDS = 10
@@ -43,8 +43,8 @@ class BridgeProcess:
             settings.update(temporary_store(folder.path))
             say("WARNING", f"{home} is read-only, so the store is in {folder.path}. Set {PREFIX}STORE_URI to keep it")
 
-        self.url = url_of(host, port)
-        self.has_answered = False
+        self.url: str | None = None
+        """Set when the bridge says that it listens."""
         self._last_lines: deque[str] = deque(maxlen=LINES_KEPT)
         self._process = subprocess.Popen(
             [*command, "serve"],
@@ -52,19 +52,20 @@ class BridgeProcess:
             cwd=cwd,
             stdin=subprocess.PIPE,  # The bridge stops when this closes, as it does when we are killed.
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stderr=subprocess.PIPE,
             # It shares our lock, so that no other bridge starts while it is still stopping.
             pass_fds=[fd for fd in (folder.supervisor_lock.descriptor,) if fd is not None],
         )
         self._relay = threading.Thread(target=self._relay_output, daemon=True)
         self._relay.start()
+        threading.Thread(target=self._await_address, daemon=True).start()
 
     @property
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
     def answers(self) -> bool:
-        connection = HTTPConnection(urlsplit(self.url).netloc, timeout=PROBE_SECONDS)
+        connection = HTTPConnection(urlsplit(self.url or "").netloc, timeout=PROBE_SECONDS)
         try:
             connection.request("HEAD", "/watcher/assets/watcher.js")
             connection.getresponse()
@@ -72,7 +73,6 @@ class BridgeProcess:
             return False
         finally:
             connection.close()
-        self.has_answered = True
         return True
 
     def stop(self, patience: float = STOP_SECONDS) -> None:
@@ -91,11 +91,16 @@ class BridgeProcess:
         if code == -signal.SIGKILL:
             return "The bridge was killed by SIGKILL, as happens when memory runs out"
         ending = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"ended with status {code}"
-        return "\n".join([f"The bridge {ending}", *([] if self.has_answered else list(self._last_lines))])
+        return "\n".join([f"The bridge {ending}", *([] if self.url else list(self._last_lines))])
 
-    def _relay_output(self) -> None:
+    def _await_address(self) -> None:
         assert self._process.stdout
         with self._process.stdout as output:
+            self.url = output.readline().decode().strip() or None
+
+    def _relay_output(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as output:
             for line in output:
                 _write(line)
                 self._last_lines.append(line[:500].decode(errors="replace").rstrip())

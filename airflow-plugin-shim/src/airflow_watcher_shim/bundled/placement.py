@@ -13,7 +13,6 @@ from .runtime import CannotStart
 
 PREFIX = "AIRFLOW_WATCHER_"
 USUAL_PORT = 8081
-_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def given_settings(command: list[str], environment: Mapping[str, str], cwd: str) -> dict[str, Any]:
@@ -44,11 +43,6 @@ def choose_address(given: Mapping[str, Any]) -> tuple[str, int]:
             f"Port {given['API_PORT']} cannot be used on {host} ({error.strerror}). "
             f"Stop what holds it, or unset {PREFIX}API_PORT so that a free one is taken"
         ) from None
-
-
-def url_of(host: str, port: int) -> str:
-    reached_at = _LOOPBACK_OF.get(host, host)
-    return f"http://[{reached_at}]:{port}" if ":" in reached_at else f"http://{reached_at}:{port}"
 
 
 def can_keep_store(airflow_home: str) -> bool:

@@ -101,9 +101,6 @@ class RunFolder:
         draft.write_text(json.dumps(asdict(status)), encoding="utf-8")
         draft.replace(self._status_file)
 
-    def has_status(self) -> bool:
-        return self._status_file.exists()
-
     def _is_private(self) -> bool:
         try:
             found = self.path.lstat()

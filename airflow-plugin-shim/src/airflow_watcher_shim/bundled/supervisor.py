@@ -37,7 +37,6 @@ class Supervisor:
         self._folder = folder
         self._web_lock = folder.web_lock(release)
         self._command = command
-        self._status = Status()
         self._is_dismissed = False
 
     def dismiss(self, *_: object) -> None:
@@ -78,17 +77,15 @@ class Supervisor:
             while self._waits(TICK_SECONDS):
                 if not bridge.is_alive:
                     return bridge.cause_of_end()
-                if time.monotonic() < next_probe:
+                # A start has no time limit: it may be migrating a large store.
+                if bridge.url is None or time.monotonic() < next_probe:
                     continue
-                if bridge.answers():
-                    missed_probes = 0
-                    self._publish(Status(url=bridge.url))
-                elif bridge.has_answered:  # A start has no time limit: it may be migrating a large store.
-                    missed_probes += 1
+                self._publish(Status(url=bridge.url))
+                missed_probes = 0 if bridge.answers() else missed_probes + 1
                 if missed_probes >= FROZEN_AFTER_PROBES:
                     bridge.stop(patience=0)
                     return "The bridge stopped answering, and was ended"
-                next_probe = time.monotonic() + (PROBE_EVERY_SECONDS if bridge.has_answered else 0)
+                next_probe = time.monotonic() + PROBE_EVERY_SECONDS
             self._publish(Status())
             return None
         finally:
@@ -98,22 +95,16 @@ class Supervisor:
         """False as soon as the bridge is no longer wanted."""
         until = time.monotonic() + seconds
         while not self._is_dismissed and self._folder.supervisor_lock.is_ours() and self._web_lock.is_held(shared=True):
-            if not self._folder.has_status():
-                self._write_status()
             if time.monotonic() >= until:
                 return True
             time.sleep(TICK_SECONDS)
         return False
 
     def _publish(self, status: Status) -> None:
-        if status != self._status or status == Status():
-            self._status = status
-            self._write_status()
-
-    def _write_status(self) -> None:
-        with suppress(OSError):  # A full disk must not stop the alerts.
+        """Repeated at every probe, which keeps the file from a cleaner and makes up for a disk that was full."""
+        with suppress(OSError):
             if self._folder.supervisor_lock.is_ours():
-                self._folder.write_status(self._status)
+                self._folder.write_status(status)
 
 
 def main() -> None:

@@ -31,10 +31,10 @@ export function listFeatures(services: Services) {
   const costs = createCostsFeature(services);
   const audit = createAuditFeature(services);
   const diagnosis = createDiagnosisFeature(services, { forecasts, deadlines, taskErrors });
-  const lineage = createLineageFeature(services);
-  const dataMonitors = createDataMonitorsFeature(services, { lineage });
+  const lineage = createLineageFeature(services, { deadlines });
   const channels = createChannelsFeature(services);
-  const alerts = createAlertsFeature(services, { channels, diagnosis, taskErrors });
+  const dataMonitors = createDataMonitorsFeature(services, { lineage, channels });
+  const alerts = createAlertsFeature(services, { channels, diagnosis, taskErrors, data: dataMonitors.alertAids });
 
   return [
     { routes: createStatusRoutes(services) },
@@ -58,7 +58,7 @@ export function listFeatures(services: Services) {
     audit,
     createPipelinesFeature(services, { forecasts, deadlines, diagnosis, alerts, costs }),
     createActionsFeature(services, { diagnosis, alerts, costs, audit }),
-    createSummaryFeature(services, { deadlines, diagnosis, taskErrors, alerts, costs }),
+    createSummaryFeature(services, { deadlines, diagnosis, taskErrors, alerts, costs }, dataMonitors.connectors),
   ] as const;
 }
 

@@ -2,6 +2,7 @@
 import { declaredIdOf } from '../../src/features/deadlines/definitions.ts';
 import { type AirflowDb, ago, SALES_DAGS, type TestBridge, WEATHER_DAGS } from '../support/index.ts';
 import { ALERT_BODIES, ALERT_PARAMETERS } from './alert-cases.ts';
+import { LINEAGE_PARAMETERS, LINEAGE_QUERIES, reportOthersLineage } from './lineage-cases.ts';
 import { PIPELINE_BODIES, PIPELINE_PARAMETERS } from './pipeline-cases.ts';
 import { REPORTING_BODIES, REPORTING_PARAMETERS, reportForOtherTeam } from './reporting-cases.ts';
 
@@ -20,6 +21,7 @@ export interface TeamValues {
 /** By the name of a path or query parameter; or by `<route path> <name>`, where a name means different things. */
 export const PARAMETER_VALUES: Record<string, TeamValues> = {
   ...ALERT_PARAMETERS,
+  ...LINEAGE_PARAMETERS,
   ...PIPELINE_PARAMETERS,
   ...REPORTING_PARAMETERS,
   dag_id: { own: 'sales_orders', foreign: 'weather_ingest' },
@@ -40,6 +42,7 @@ export const OTHER_QUERIES: Record<string, string | number>[] = [
   { limit: 1 },
   { hours: 168 },
   { threshold_minutes: 1 },
+  ...LINEAGE_QUERIES,
 ];
 
 /** By `<method> <route path>`: a valid body that names the given DAG. Needed where a body's schema can name one. */
@@ -106,6 +109,8 @@ export const OTHER_TEAM_CHANGES: Record<string, (db: AirflowDb, bridge: TestBrid
   },
 
   'costs, outside jobs and connectors': reportForOtherTeam,
+
+  lineage: reportOthersLineage,
 
   async 'new DAGs, links into ours and import errors'(db) {
     const foreign = { file: 'secret.py', tags: ['ingest', 'secret-tag'], owners: ['sales', 'secret-owner'] };

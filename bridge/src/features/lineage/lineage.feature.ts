@@ -2,9 +2,11 @@ import { Scope } from '../../auth/scope.ts';
 import { compareText } from '../../support/collections.ts';
 import { HOUR } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
+import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
 import { createIngestRoutes } from './events/ingest.routes.ts';
 import { findLastWrite } from './events/last-write.ts';
 import { pruneLineage } from './events/prune.ts';
+import { createExplorerRoutes } from './explorer/explorer.routes.ts';
 import { createLineageGraph } from './graph/lineage-graph.ts';
 import { columnRef, idOf, tableRef } from './graph/node-ref.ts';
 import { trace } from './graph/trace.ts';
@@ -27,7 +29,7 @@ function findDownstream(view: LineageView, table: TableUri, column: string | und
   };
 }
 
-export function createLineageFeature(services: Services) {
+export function createLineageFeature(services: Services, { deadlines }: { deadlines: DeadlinesFeature }) {
   const { findings, sync } = services;
   const graph = createLineageGraph(services);
 
@@ -64,7 +66,7 @@ export function createLineageFeature(services: Services) {
   };
   return {
     ...lineage,
-    routes: [...createIngestRoutes(services, graph.reported)],
+    routes: [...createIngestRoutes(services, graph.reported), ...createExplorerRoutes(services, graph, deadlines)],
     start: () => graph.reported.refresh(),
   };
 }

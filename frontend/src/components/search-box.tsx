@@ -1,16 +1,16 @@
 import { Search } from 'lucide-react';
-import { useEffect, useEffectEvent, useState } from 'react';
+import { type ComponentProps, useEffect, useEffectEvent, useState } from 'react';
 
 const DEBOUNCE_MS = 200;
 const SHORTCUT = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘K' : 'Ctrl K';
 
-interface SearchBoxProps {
+interface SearchBoxProps extends Omit<ComponentProps<'input'>, 'onChange'> {
   label: string;
   value: string;
   onChange(value: string): void;
 }
 
-export function SearchBox({ label, value, onChange }: SearchBoxProps) {
+export function SearchBox({ label, value, onChange, ...rest }: SearchBoxProps) {
   const [draft, setDraft] = useState<string | null>(null);
   const commit = useEffectEvent((text: string) => {
     onChange(text);
@@ -33,6 +33,7 @@ export function SearchBox({ label, value, onChange }: SearchBoxProps) {
         maxLength={250}
         value={draft ?? value}
         onChange={(event) => setDraft(event.target.value)}
+        {...rest}
       />
       <kbd>{SHORTCUT}</kbd>
     </div>

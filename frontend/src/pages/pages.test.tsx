@@ -1,7 +1,7 @@
-import { screen, waitFor, within } from '@testing-library/react';
+import { screen, waitFor } from '@testing-library/react';
 import { expect, it } from 'vitest';
 import { AT, failure, healthOf, list, NO_MISSES, NO_QUEUE, NO_RUNS } from '../testing/answers.ts';
-import { figureOf, renderApp, section, urlParams } from '../testing/render-app.tsx';
+import { figureOf, renderApp, section } from '../testing/render-app.tsx';
 
 const toneOf = (element) => element.style.getPropertyValue('--tone');
 
@@ -75,30 +75,4 @@ it.each([
   expect((await (await section('Health score')).findByText(String(score))).closest('.score').textContent).toContain(
     grade,
   );
-});
-
-it('opens the impact of a graph node by keyboard, and gives the focus back on Escape', async () => {
-  const node = (label, state) => ({ id: `dag:${label}`, type: 'dag', label, state, owners: [], last_run_id: null });
-  const { user } = renderApp('/dependencies', {
-    '/dependencies/graph': list('nodes', [node('etl', 'failed'), node('report', 'success'), node('other', 'success')], {
-      edges: [{ from: 'dag:etl', to: 'dag:report', kind: 'sensor' }],
-    }),
-    '/dependencies/downstream/etl': {
-      affected_dags: [{ dag_id: 'report', distance: 1, via: 'sensor', state: 'success' }],
-      affected_datasets: [],
-    },
-    '/dags/etl/graph': { tasks: [] },
-  });
-  const etl = await screen.findByLabelText('etl: Failed');
-  etl.focus();
-  await user.keyboard('{Enter}');
-  await within(await screen.findByRole('dialog')).findByText('report');
-  expect(urlParams()).toEqual({ node: 'dag:etl' });
-  expect(['report', 'other'].map((id) => screen.getByLabelText(`${id}: Success`).dataset.dimmed)).toEqual([
-    'false',
-    'true',
-  ]);
-
-  await user.keyboard('{Escape}');
-  expect([screen.queryByRole('dialog'), document.activeElement]).toEqual([null, etl]);
 });

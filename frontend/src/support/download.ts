@@ -14,7 +14,11 @@ export async function download(host: Host, url: string, filename: string): Promi
     const body: { message?: string } | null = await response.json().catch(() => null);
     throw new Error(body?.message ?? `The server answered ${response.status}.`);
   }
-  const file = URL.createObjectURL(await response.blob());
+  saveFile(host, await response.blob(), filename);
+}
+
+export function saveFile(host: Host, content: Blob, filename: string): void {
+  const file = URL.createObjectURL(content);
   // The link stands in Airflow's own page, since its frame may not be allowed to download.
   followOutside(host, file, { download: filename });
   setTimeout(() => URL.revokeObjectURL(file), KEEP_FILE_MS);

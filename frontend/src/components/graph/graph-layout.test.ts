@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { layOut, NODE_HEIGHT } from './graph-layout.ts';
-import { reachable } from './graph-model.ts';
+import { edgeKey, layOut } from './graph-layout.ts';
+import { pathThrough, reachable } from './graph-model.ts';
+import { NODE_HEIGHT } from './node-size.ts';
 
 const edgesOf = (...pairs) => pairs.map(([from, to]) => ({ from, to }));
 const nodesOf = (ids) => [...ids].map((id) => ({ id, label: id }));
@@ -26,4 +27,24 @@ it('walks downstream or both ways, to a depth', () => {
   const edges = edgesOf('ab', 'bc', 'cd', 'db');
   expect([...reachable(edges, ['b'], 'downstream')]).toEqual(['b', 'c', 'd']);
   expect([...reachable(edges, ['a'], 'both', 1)]).toEqual(['a', 'b']);
+});
+
+it('joins rows at their own height, side to side', () => {
+  const nodes = [
+    { id: 'S', label: 'S', rows: nodesOf('ab') },
+    { id: 'T', label: 'T', rows: nodesOf('c') },
+  ];
+  const layout = layOut({ nodes, edges: edgesOf('bc') });
+  const [from, to] = ['b', 'c'].map((id) => layout.nodes.get(id));
+  expect(layout.edges.get(edgeKey({ from: 'b', to: 'c' }))).toEqual([
+    { x: from.x + from.width / 2, y: from.y },
+    { x: to.x - to.width / 2, y: to.y },
+  ]);
+  expect(from.y).toBeGreaterThan(layout.nodes.get('a').y);
+});
+
+it('lights the path through a node, and not an edge that bypasses it', () => {
+  const edges = edgesOf('ab', 'bc', 'ac', 'ad');
+  const path = pathThrough({ nodes: nodesOf('abcd'), edges }, 'b', ['upstream', 'downstream']);
+  expect([[...'abcd'].filter(path.hasItem), edges.filter(path.hasEdge)]).toEqual([[...'abc'], edgesOf('ab', 'bc')]);
 });

@@ -1,73 +1,89 @@
 import { graphlib, layout } from '@dagrejs/dagre';
+import { type Place, type Point, routeEdge } from './edge-route.ts';
 import { reachable } from './graph-model.ts';
+import { heightOf, NODE_HEIGHT, type NodeOutline, ROW_HEIGHT, widthOf } from './node-size.ts';
 
-export const NODE_HEIGHT = 48;
-const GAP = 40;
-const LABELLED_GAP = 104;
-const CHARACTER_WIDTH = 7.2;
-const NODE_PADDING = 58;
-const MIN_LABEL_LENGTH = 14;
-export const MAX_LABEL_LENGTH = 32;
+const GAP = 44;
+const WIDE_GAP = 104;
 /** Separate parts of a graph are packed in rows, to about this width for each unit of height. */
 const ASPECT_RATIO = 3;
 
-interface Point {
-  x: number;
-  y: number;
-}
-
-/** All that a layout depends on. */
+/** All that a layout depends on. An edge may end at a row. */
 export interface Shape {
-  nodes: { id: string; label: string }[];
+  nodes: NodeOutline[];
   edges: { from: string; to: string; label?: string }[];
 }
 
 export interface Layout {
   width: number;
   height: number;
-  /** By centre. */
-  nodes: Map<string, Point & { width: number }>;
+  /** Of nodes and of their rows. */
+  nodes: Map<string, Place>;
   edges: Map<string, Point[]>;
+}
+
+interface Measures {
+  /** The node that an id is, or is a row of. */
+  nodeOf(id: string): string;
+  widthOf(node: NodeOutline): number;
+  ranksep: number;
 }
 
 export const edgeKey = ({ from, to }: Shape['edges'][number]) => JSON.stringify([from, to]);
 
-function layOutPart({ nodes, edges }: Shape, nodeWidth: number, ranksep: number): Layout {
+function layOutPart({ nodes, edges }: Shape, { nodeOf, widthOf, ranksep }: Measures): Layout {
   const graph = new graphlib.Graph();
   graph.setGraph({ rankdir: 'LR', nodesep: 20, ranksep });
-  for (const { id } of nodes) graph.setNode(id, { width: nodeWidth, height: NODE_HEIGHT });
-  for (const { from, to } of edges) graph.setEdge(from, to, {});
+  for (const node of nodes) graph.setNode(node.id, { width: widthOf(node), height: heightOf(node) });
+  for (const { from, to } of edges) if (nodeOf(from) !== nodeOf(to)) graph.setEdge(nodeOf(from), nodeOf(to), {});
   layout(graph);
-  return {
-    width: graph.graph().width ?? 0,
-    height: graph.graph().height ?? 0,
-    nodes: new Map(nodes.map(({ id }) => [id, graph.node(id)])),
-    edges: new Map(edges.map((edge) => [edgeKey(edge), graph.edge(edge.from, edge.to).points])),
-  };
+
+  const places = new Map<string, Place>();
+  const columnWidths = new Map<number, number>();
+  for (const { id, rows = [] } of nodes) {
+    const { x, y, width, height }: Place = graph.node(id);
+    places.set(id, { x, y, width, height });
+    columnWidths.set(x, Math.max(width, columnWidths.get(x) ?? 0));
+    const top = y - height / 2 + NODE_HEIGHT;
+    for (const [index, row] of rows.entries()) {
+      places.set(row.id, { x, y: top + (index + 0.5) * ROW_HEIGHT, width, height: ROW_HEIGHT });
+    }
+  }
+  const routes = edges.flatMap((edge): [string, Point[]][] => {
+    const [from, to] = [places.get(edge.from), places.get(edge.to)];
+    const points: Point[] = graph.edge(nodeOf(edge.from), nodeOf(edge.to))?.points ?? [];
+    return from && to ? [[edgeKey(edge), routeEdge(from, to, points, columnWidths)]] : [];
+  });
+  return { width: graph.graph().width ?? 0, height: graph.graph().height ?? 0, nodes: places, edges: new Map(routes) };
 }
 
-function partsOf({ nodes, edges }: Shape): Shape[] {
+function partsOf({ nodes, edges }: Shape, nodeOf: Measures['nodeOf']): Shape[] {
+  const between = edges.map(({ from, to }) => ({ from: nodeOf(from), to: nodeOf(to) }));
   const placed = new Set<string>();
   return nodes.flatMap(({ id }) => {
     if (placed.has(id)) return [];
-    const ids = reachable(edges, [id], 'both');
+    const ids = reachable(between, [id], 'both');
     for (const member of ids) placed.add(member);
-    return { nodes: nodes.filter((node) => ids.has(node.id)), edges: edges.filter((edge) => ids.has(edge.from)) };
+    return {
+      nodes: nodes.filter((node) => ids.has(node.id)),
+      edges: edges.filter(({ from }) => ids.has(nodeOf(from))),
+    };
   });
 }
 
 /** Left to right. Dagre alone would stack unconnected parts in one tall column. */
-export function layOut(shape: Shape): Layout {
-  const known = new Set(shape.nodes.map((node) => node.id));
-  const edges = shape.edges.filter(({ from, to }) => known.has(from) && known.has(to));
-  // One width for all, so that the columns of separate parts line up.
-  const characters = Math.min(
-    MAX_LABEL_LENGTH,
-    Math.max(MIN_LABEL_LENGTH, ...shape.nodes.map((node) => node.label.length)),
-  );
-  const nodeWidth = characters * CHARACTER_WIDTH + NODE_PADDING;
-  const ranksep = edges.some((edge) => edge.label) ? LABELLED_GAP : GAP;
-  const parts = partsOf({ nodes: shape.nodes, edges }).map((part) => layOutPart(part, nodeWidth, ranksep));
+export function layOut({ nodes, edges: allEdges }: Shape): Layout {
+  const owners = new Map(nodes.flatMap((node) => [node, ...(node.rows ?? [])].map(({ id }) => [id, node.id])));
+  const edges = allEdges.filter(({ from, to }) => owners.has(from) && owners.has(to));
+  // One width for each shape, so that the columns of separate parts line up.
+  const widths = new Map<NodeOutline['shape'], number>();
+  for (const node of nodes) widths.set(node.shape, Math.max(widthOf(node), widths.get(node.shape) ?? 0));
+  const measures: Measures = {
+    nodeOf: (id) => owners.get(id) ?? id,
+    widthOf: (node) => Math.ceil(widths.get(node.shape) ?? 0),
+    ranksep: edges.some((edge) => edge.label) || nodes.some((node) => node.rows) ? WIDE_GAP : GAP,
+  };
+  const parts = partsOf({ nodes, edges }, measures.nodeOf).map((part) => layOutPart(part, measures));
   const area = parts.reduce((sum, part) => sum + (part.width + GAP) * (part.height + GAP), 0);
   const rowWidth = Math.max(Math.sqrt(area * ASPECT_RATIO), ...parts.map((part) => part.width));
   const whole: Layout = { width: 0, height: 0, nodes: new Map(), edges: new Map() };
@@ -75,7 +91,7 @@ export function layOut(shape: Shape): Layout {
   for (const part of parts) {
     if (corner.x + part.width > rowWidth) corner = { x: 0, y: whole.height + GAP };
     const moved = ({ x, y }: Point) => ({ x: x + corner.x, y: y + corner.y });
-    for (const [id, node] of part.nodes) whole.nodes.set(id, { ...moved(node), width: node.width });
+    for (const [id, place] of part.nodes) whole.nodes.set(id, { ...place, ...moved(place) });
     for (const [key, points] of part.edges) whole.edges.set(key, points.map(moved));
     whole.width = Math.max(whole.width, corner.x + part.width);
     whole.height = Math.max(whole.height, corner.y + part.height);

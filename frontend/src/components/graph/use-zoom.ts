@@ -1,5 +1,4 @@
-import { select } from 'd3-selection';
-import { type D3ZoomEvent, zoom, zoomIdentity } from 'd3-zoom';
+import { type D3ZoomEvent, select, zoom, zoomIdentity, zoomTransform } from 'd3';
 import { useEffect, useMemo, useRef } from 'react';
 
 const MARGIN = 32;
@@ -12,6 +11,12 @@ export interface Box {
   height: number;
 }
 
+/** Where the box starts along one axis: centred if it fits, or else with `wanted` as near the middle as leaves no gap. */
+function offsetOf(room: number, length: number, wanted: number): number {
+  if (length <= room - 2 * MARGIN) return (room - length) / 2;
+  return Math.min(MARGIN, Math.max(room - MARGIN - length, room / 2 - wanted));
+}
+
 /** d3 moves one group's transform; React draws what is in it, and does not render again for a pan. */
 export function useZoom() {
   const svg = useRef<SVGSVGElement>(null);
@@ -19,6 +24,7 @@ export function useZoom() {
 
   const controls = useMemo(() => {
     const size = () => svg.current?.getBoundingClientRect() ?? new DOMRect();
+    let wasMoved = false;
     const behaviour = zoom<SVGSVGElement, unknown>()
       .scaleExtent([0.05, 2.5])
       .extent((): [[number, number], [number, number]] => [
@@ -28,25 +34,37 @@ export function useZoom() {
       // A bare wheel keeps scrolling the page. A trackpad's pinch arrives as Ctrl+wheel.
       .filter((event: MouseEvent) => (event.type === 'wheel' ? event.ctrlKey || event.metaKey : !event.button))
       .wheelDelta((event: WheelEvent) => -Math.max(-30, Math.min(30, event.deltaY)) / 100)
-      .on('zoom', (event: D3ZoomEvent<SVGSVGElement, unknown>) =>
-        content.current?.setAttribute('transform', event.transform.toString()),
+      .on('zoom', (event: D3ZoomEvent<SVGSVGElement, unknown>) => {
+        wasMoved = true;
+        content.current?.setAttribute('transform', event.transform.toString());
+      });
+    const scaleFor = (box: Box, minScale: number) =>
+      Math.max(
+        minScale,
+        Math.min(MAX_FIT_SCALE, (size().width - 2 * MARGIN) / box.width, (size().height - 2 * MARGIN) / box.height),
       );
+    function place(left: number, top: number, scale: number) {
+      if (!svg.current || size().width <= 2 * MARGIN) return;
+      behaviour.transform(select(svg.current), zoomIdentity.translate(left, top).scale(scale));
+      wasMoved = false;
+    }
     return {
       behaviour,
+      scaleFor,
+      /** Whether the viewer has panned or zoomed since the last `fit` or `centre`. */
+      wasMoved: () => wasMoved,
       scaleBy: (factor: number) => svg.current && behaviour.scaleBy(select(svg.current), factor),
       panBy: (x: number, y: number) => svg.current && behaviour.translateBy(select(svg.current), x, y),
-      /** Centres the box, or shows its top left corner if it would take less than `minScale` to hold it. */
-      fit(box: Box, minScale = 0) {
-        const { width, height } = size();
-        if (!svg.current || width <= 2 * MARGIN) return;
-        const scale = Math.max(
-          minScale,
-          Math.min(MAX_FIT_SCALE, (width - 2 * MARGIN) / box.width, (height - 2 * MARGIN) / box.height),
-        );
-        const left = Math.max(MARGIN, (width - box.width * scale) / 2);
-        const top = Math.max(MARGIN, (height - box.height * scale) / 2);
-        const view = zoomIdentity.translate(left, top).scale(scale).translate(-box.x, -box.y);
-        behaviour.transform(select(svg.current), view);
+      /** Centres the box. If it would take less than `minScale` to hold it, shows the part around `wanted`. */
+      fit(box: Box, minScale = 0, wanted: Box = { ...box, width: 0, height: 0 }) {
+        const scale = scaleFor(box, minScale);
+        const left = offsetOf(size().width, box.width * scale, (wanted.x + wanted.width / 2 - box.x) * scale);
+        const top = offsetOf(size().height, box.height * scale, (wanted.y + wanted.height / 2 - box.y) * scale);
+        place(left - box.x * scale, top - box.y * scale, scale);
+      },
+      centre(box: Box, scale = svg.current ? zoomTransform(svg.current).k : 1) {
+        const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
+        place(size().width / 2 - x * scale, size().height / 2 - y * scale, scale);
       },
       isInView(element: Element) {
         const [inner, outer] = [element.getBoundingClientRect(), size()];

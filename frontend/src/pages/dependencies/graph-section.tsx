@@ -1,100 +1,120 @@
+import { RotateCcw } from 'lucide-react';
 import { useApi } from '../../api/use-api.ts';
 import { Button } from '../../components/button.tsx';
 import { EmptyState } from '../../components/empty-state.tsx';
 import { GraphCanvas } from '../../components/graph/graph-canvas.tsx';
 import { QueryView } from '../../components/query-view.tsx';
-import { SearchBox } from '../../components/search-box.tsx';
 import { Section } from '../../components/section.tsx';
-import { formatNumber, plural } from '../../support/format.ts';
+import { plural, sentenceCase } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
-import { useUrlState } from '../../support/use-url-state.ts';
-import { toGraph } from './dag-graph-model.ts';
-import { ImpactDrawer } from './impact-drawer.tsx';
+import { type Level, type LineageGraph, titleOf, toGraph } from './lineage-model.ts';
+import { NodePanel } from './node-panel.tsx';
+import { NodeSearch } from './node-search.tsx';
+import { type Explorer, LEVELS, MAX_DEPTH, useExplorer } from './use-explorer.ts';
 
-const FIRST_DEPTH = 2;
-const MAX_DEPTH = 10;
-/** About as many as stay readable when all are in view. */
-const NODES_SHOWN = 40;
-const SUGGESTIONS = 6;
+const BY_EVENTS = "They come from OpenLineage events, such as those of Airflow's provider.";
 
-/** The graph may be cut short, so a search also asks the server for DAGs to centre it on. */
-function OtherMatches({ search, onFocus }: { search: string; onFocus(dagId: string): void }) {
-  const { data } = useApi('/dags', { query: { ...useFilters().scope, search, limit: SUGGESTIONS }, poll: 'never' });
-  if (!data?.dags.length) return null;
+/** `limit` is about as many nodes as stay readable when all are in view; twice that around a focus. */
+const ABOUT: Record<Level, { label: string; limit: number; colours: string; none: string; source: string }> = {
+  pipeline: {
+    label: 'Links between DAGs',
+    limit: 40,
+    colours: 'Coloured by latest run',
+    none: 'No links between DAGs',
+    source: 'Sensors, markers, triggers, datasets and shared tables appear here when you can see both ends.',
+  },
+  table: {
+    label: 'Lineage of tables',
+    limit: 40,
+    colours: 'Coloured by quality score',
+    none: 'No tables are known',
+    source: `${BY_EVENTS} Tasks' inlets and outlets appear too.`,
+  },
+  column: {
+    label: 'Lineage of columns',
+    limit: 100,
+    colours: 'Coloured by quality score',
+    none: 'No links between columns are known',
+    source: BY_EVENTS,
+  },
+};
+
+function hintOf({ level, focus, depth }: Explorer, graph: LineageGraph | undefined): string {
+  const centre = graph?.nodes.find((node) => node.id === graph.focus);
+  const name = centre ? titleOf(centre) : focus;
+  const reach = name ? `Within ${plural(depth, 'link')} of ${name}` : ABOUT[level].colours;
+  const cut = graph?.is_truncated ? ' Not everything is drawn: expand a node, or search.' : '';
+  return `${reach}. Select a node to see its impact.${cut}`;
+}
+
+function Toolbar({ explorer }: { explorer: Explorer }) {
   return (
-    <div className="row padded">
-      <span className="muted">Show the links of</span>
-      {data.dags.map(({ dag_id }) => (
-        <Button key={dag_id} onClick={() => onFocus(dag_id)}>
-          {dag_id}
+    <>
+      {explorer.focus && (
+        <Button disabled={explorer.depth >= MAX_DEPTH} onClick={explorer.deepen}>
+          One link further
         </Button>
-      ))}
-    </div>
+      )}
+      {explorer.isChanged && (
+        <Button onClick={explorer.reset}>
+          <RotateCcw />
+          Reset
+        </Button>
+      )}
+      <fieldset className="levels" aria-label="Level">
+        {LEVELS.map((level) => (
+          <button
+            key={level}
+            type="button"
+            aria-pressed={level === explorer.level}
+            onClick={() => explorer.setLevel(level)}
+          >
+            {sentenceCase(level)}s
+          </button>
+        ))}
+      </fieldset>
+      <NodeSearch explorer={explorer} />
+    </>
+  );
+}
+
+function Picture({ graph, explorer }: { graph: LineageGraph; explorer: Explorer }) {
+  const { label, none, source } = ABOUT[graph.level];
+  if (graph.nodes.length === 0) {
+    const isUnknown = explorer.focus !== undefined && graph.focus === null;
+    const title = isUnknown ? `Nothing named ${explorer.focus} is in view` : none;
+    return <EmptyState kind={isUnknown ? 'no-match' : 'nothing'} title={title} detail={source} />;
+  }
+  return (
+    <GraphCanvas
+      label={label}
+      graph={toGraph(graph)}
+      heights={[explorer.selected ? 560 : 340, 560]}
+      lights={['upstream', 'downstream']}
+      selected={explorer.selected}
+      anchor={graph.focus}
+      centred={explorer.centred}
+      search={explorer.search}
+      exportAs={`lineage-${graph.level}s.png`}
+      onSelect={explorer.select}
+      onExpand={explorer.showMore}
+    />
   );
 }
 
 export function GraphSection() {
-  const { scope } = useFilters();
-  const [params, update] = useUrlState();
-  const focus = params.get('focus') || undefined;
-  const depth = Math.min(MAX_DEPTH, Math.max(1, Math.floor(Number(params.get('depth'))) || FIRST_DEPTH));
-  const search = params.get('graph.search') ?? '';
-  const result = useApi('/dependencies/graph', {
-    query: { ...scope, focus, depth, limit: focus ? undefined : NODES_SHOWN },
-  });
-  const { nodes = [], total_count: total = 0 } = result.data ?? {};
-  const selected = nodes.find((node) => node.id === params.get('node'));
-  const focusOn = (dagId: string | null) =>
-    update({ focus: dagId, depth: null, node: null, task: null, 'graph.search': null });
-
-  const reach = focus ? `Within ${plural(depth, 'link')} of ${focus}` : 'Coloured by latest run';
-  const cut =
-    total > nodes.length ? ` Showing ${nodes.length} of ${formatNumber(total)} nodes; search to find the others.` : '';
-  const actions = (
-    <>
-      {focus && (
-        <Button disabled={depth >= MAX_DEPTH} onClick={() => update({ depth: depth + 1 })}>
-          One link further
-        </Button>
-      )}
-      {focus && <Button onClick={() => focusOn(null)}>Show all</Button>}
-      <SearchBox
-        label="Search the graph"
-        value={search}
-        onChange={(text) => update({ 'graph.search': text }, { replace: true })}
-      />
-    </>
-  );
+  const explorer = useExplorer();
+  const { level, focus, depth, expand, selected } = explorer;
+  const limit = ABOUT[level].limit * (focus ? 2 : 1);
+  const result = useApi('/lineage/graph', { query: { ...useFilters().scope, level, focus, depth, expand, limit } });
   return (
-    <Section title="Dependency graph" hint={`${reach}. Select a node to see its impact.${cut}`} actions={actions}>
-      {search && <OtherMatches search={search} onFocus={focusOn} />}
-      <QueryView result={result} height={300}>
-        {(graph) =>
-          graph.nodes.length === 0 ? (
-            <EmptyState
-              kind={focus ? 'no-match' : 'nothing'}
-              title={focus ? `No DAG named ${focus} is in view` : 'No links between DAGs'}
-              detail="Sensors, markers, triggers and datasets appear here when you can see both ends."
-            />
-          ) : (
-            <GraphCanvas
-              label="Links between DAGs"
-              graph={toGraph(graph)}
-              selected={selected?.id}
-              search={search}
-              onSelect={(id) => update({ node: id, task: null }, { replace: true })}
-            />
-          )
-        }
-      </QueryView>
-      {selected && result.data && (
-        <ImpactDrawer
-          node={selected}
-          graph={result.data}
-          onFocus={focusOn}
-          onClose={() => update({ node: null, task: null }, { replace: true })}
-        />
-      )}
+    <Section title="Dependency graph" hint={hintOf(explorer, result.data)} actions={<Toolbar explorer={explorer} />}>
+      <div className="explorer">
+        <QueryView result={result} height={320}>
+          {(graph) => <Picture graph={graph} explorer={explorer} />}
+        </QueryView>
+        {selected && <NodePanel key={selected} id={selected} shown={result.data?.nodes ?? []} explorer={explorer} />}
+      </div>
     </Section>
   );
 }

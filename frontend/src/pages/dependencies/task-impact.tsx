@@ -75,7 +75,7 @@ export function TaskImpact({ dagId, runId }: RunProps) {
           ) : (
             <GraphCanvas
               label={`Tasks of ${dagId}`}
-              maxHeight={320}
+              heights={[200, 320]}
               selected={taskId}
               onSelect={(id) => update({ task: id }, { replace: true })}
               graph={{

@@ -9,7 +9,7 @@ import { formatNaiveUtc } from './timestamps.ts';
 
 type MysqlConnection = Connection & { stream: Socket };
 
-async function prepareSession(connection: Connection, limits: ConnectionLimits): Promise<void> {
+export async function prepareSession(connection: Connection, limits: ConnectionLimits): Promise<void> {
   const session = connection.promise();
   const [[server]] = await session.query<RowDataPacket[]>('SELECT VERSION() AS version');
   const settings = [

@@ -15,7 +15,7 @@ for (const type of [TIMESTAMP, TIMESTAMPTZ]) types.setTypeParser(type, String);
 const MIN_IDLE_IN_TRANSACTION_MS = 30_000;
 
 /** Every setting is local to the transaction: behind PgBouncer, the session goes to Airflow next. */
-function beginStatement({ schema }: ServerTarget, limits: ConnectionLimits): string {
+export function beginStatement({ schema }: ServerTarget, limits: ConnectionLimits): string {
   const settings = [
     `statement_timeout = ${limits.queryTimeoutMs}`,
     `lock_timeout = ${lockTimeoutMs(limits)}`,

@@ -8,9 +8,9 @@ import { messageOf } from '../../support/errors.ts';
 import { type Instant, MINUTE } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 
-const TABLES = ['alert_rules', 'silences'];
+const TABLES = ['alert_rules', 'silences', 'data_monitors'];
 
-/** Who wrote a rule or a silence, and how far that lets it reach. */
+/** Who wrote a rule, a silence or a data monitor, and how far that lets it reach. */
 export interface Author {
   /** Where their rights come from. What an `admin` writes belongs to the installation, and outlasts them. */
   via: 'admin' | 'key' | 'fab' | 'grant';

@@ -3,6 +3,7 @@ import { type Instant, MINUTE } from '../../support/time.ts';
 import { RuleDirectory } from '../alert-rules/rule-directory.ts';
 import type { ChannelsFeature } from '../channels/channels.feature.ts';
 import type { Services } from '../common/services.ts';
+import type { AlertAids } from '../data-monitors/findings/for-alerts.ts';
 import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
 import { silencesAt } from '../silences/silence.ts';
 import { SilenceDirectory } from '../silences/silence-directory.ts';
@@ -17,6 +18,7 @@ import { Composer } from './messages/composer.ts';
 export interface AlertsUses {
   channels: ChannelsFeature;
   diagnosis: DiagnosisFeature;
+  data: AlertAids;
   taskErrors: TaskErrorsFeature;
 }
 
@@ -26,7 +28,7 @@ export function createAlertsContext(services: Services, uses: AlertsUses) {
   const { channels, diagnosis } = uses;
   const rules = new RuleDirectory(services, channels.directory);
   const silences = new SilenceDirectory(services);
-  const composer = new Composer(services, diagnosis);
+  const composer = new Composer(services, diagnosis, uses.data);
   const events = new EventEmitter<{ opened: [Alert] }>();
   const ledger = new Ledger(store, clock, config.rules.flapMinutes * MINUTE, ({ deliveries, opened }) => {
     if (deliveries.length > 0) void channels.dispatcher.wake();

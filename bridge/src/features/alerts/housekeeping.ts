@@ -5,7 +5,7 @@ import { LOOK_BACK_MS } from './engine/past-failures.ts';
 
 /** Alerts are kept as long as the history is. */
 export async function pruneAlerts(
-  { store: { db }, config, silences, rules, channels }: AlertsContext,
+  { store: { db }, config, silences, rules, channels, data }: AlertsContext,
   now: Instant,
 ): Promise<void> {
   const stillOpen = db('alerts').whereNull('ended_at').select('incident_id');
@@ -25,5 +25,5 @@ export async function pruneAlerts(
   const inUse = (await rules.list()).flatMap(({ spec }) =>
     recipientsOf(spec).flatMap(({ channelId }) => channelId ?? []),
   );
-  await channels.directory.pruneTargets([...new Set(inUse)], now);
+  await channels.directory.pruneTargets([...new Set([...inUse, ...data.channelIdsInUse()])], now);
 }

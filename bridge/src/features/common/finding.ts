@@ -46,6 +46,8 @@ export interface Finding {
   errorText?: string;
   /** The key of the finding at the root of this one. That may be another team's: check the scope before showing it. */
   causeKey?: string;
+  /** For a detector that knows its own causes: their keys, the likeliest first. These too may be another team's. */
+  possibleCauses?: string[];
   /** Further facts for messages and routes, under the same rule as `summary`. Each kind's detector lists its own. */
   facts?: Record<string, string | number | boolean | string[] | null>;
 }

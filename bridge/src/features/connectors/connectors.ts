@@ -30,7 +30,7 @@ export interface Connector extends ConnectorCheck {
 }
 
 type ConnectorKey = Pick<ConnectorCheck, 'dagId' | 'connectorId'>;
-type ConnectorSource = () => Connector[] | Promise<Connector[]>;
+export type ConnectorSource = () => Connector[] | Promise<Connector[]>;
 
 const keyColumns = ({ dagId, connectorId }: ConnectorKey) => ({ dag_id: dagId ?? '', connector_id: connectorId });
 

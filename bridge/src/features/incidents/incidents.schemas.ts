@@ -3,6 +3,7 @@ import { DELIVERY_STATES } from '../../notify/outbox.store.ts';
 import { STATUSES } from '../alerts/alert.ts';
 import { alertSchema, category, paging, severity } from '../alerts/alerts.schemas.ts';
 import { count, scopeQuery, textParam, timestamp } from '../common/schemas.ts';
+import { dataImpactSchema } from '../data-sources/data-sources.schemas.ts';
 
 export const incidentParams = z.object({ incident_id: z.string() });
 
@@ -64,6 +65,7 @@ export const timelineEntrySchema = z.object({
 });
 
 export const incidentDetailSchema = incidentSchema.extend({
+  dataImpact: dataImpactSchema.nullable().describe('For problems with data: the tables, and what they feed'),
   alerts: z.array(alertSchema).describe('The lead first; at most 500'),
   timeline: z.array(timelineEntrySchema).describe('The oldest first; at most the last 500'),
 });

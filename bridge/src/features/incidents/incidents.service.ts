@@ -80,6 +80,7 @@ export function createIncidentService(context: AlertsContext) {
     }));
     return {
       ...describe(alerts, viewer, routing),
+      dataImpact: context.data.impactOf(viewer.scope, alerts.slice(0, MAX_SHOWN)),
       alerts: alerts.slice(0, MAX_SHOWN).map((alert) => toAlertView(alert, viewer, routing)),
       timeline,
     };

@@ -55,9 +55,10 @@ export class Engine {
         signals: [...present, ...past, ...[...measured.values()].flat()],
         waitUntil: (problem) => this.waitUntil(problem, now),
         // DAGs that stay away long enough count as deleted, which is not the same as being back.
-        hasLapsed: ({ kind, facts }) =>
-          kind === 'dags_vanished' &&
-          [facts?.dag_ids ?? []].flat().some((id) => !snapshot.dags.get(String(id))?.isActive),
+        hasLapsed: (alert) =>
+          alert.kind === 'dags_vanished'
+            ? [alert.facts?.dag_ids ?? []].flat().some((id) => !snapshot.dags.get(String(id))?.isActive)
+            : this.context.data.hasLapsed(alert, now),
         provesRecovery: (alert) => {
           const isKnown =
             alert.kind === 'threshold'
@@ -70,10 +71,10 @@ export class Engine {
     });
   }
 
-  /** A team's rule is about to send, so its author's rights must be current. */
+  /** A team's rule or monitor is about to send, so its author's rights must be current. */
   private hasTeamNews(book: Book): boolean {
     return [...book.alerts.values()].some(
-      ({ notifyAt, ruleId }) => notifyAt !== undefined && !ruleId?.startsWith('default-'),
+      ({ notifyAt, ruleId, channelIds }) => notifyAt !== undefined && (!ruleId?.startsWith('default-') || channelIds),
     );
   }
 
@@ -115,6 +116,8 @@ export class Engine {
   /** Pausing or removing a DAG ends its findings, but mends nothing. A run that succeeds does. */
   private isOutOfSight({ dagId, kind, status, happenedAt }: Alert): boolean {
     if (dagId === null || kind === 'import_error' || kind === 'task_retrying' || status === 'RESOLVED') return false;
+    // Data is checked whether or not its DAG runs.
+    if (kind === 'data_quality' || kind === 'schema_change') return false;
     const { dags, latestRuns } = this.context.snapshot;
     const dag = dags.get(dagId);
     if (dag?.isActive && !dag.isPaused) return false;

@@ -108,7 +108,9 @@ function follow(book: Book, incidents: Incidents, alert: Alert, signal: Signal, 
     book.log(alert, pass.now, 'recurred', { text: problem.summary });
   } else if (differs('severity')) book.publish(alert, content);
   else if (
-    (['message', 'errorText', 'runId', 'audience', 'ruleVersion', 'metricValue', 'channelIds'] as const).some(differs)
+    (['message', 'errorText', 'runId', 'taskId', 'audience', 'ruleVersion', 'metricValue', 'channelIds'] as const).some(
+      differs,
+    )
   )
     book.update(alert, content);
 

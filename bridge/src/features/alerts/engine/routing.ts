@@ -42,6 +42,11 @@ export class Routing {
     return [...new Set(ids)].filter((id) => this.channels.get(id)?.enabled);
   }
 
+  /** Whether the channel hears of the alert only because its problem names it, and not through the rule. */
+  isAddressee(alert: Alert, channelId: string): boolean {
+    return !this.channelIdsOf({ ...alert, channelIds: undefined }).includes(channelId);
+  }
+
   /** Unless a rule says so, only what is critical wakes anyone, and what is merely of note stays in the app. */
   private defaultsFor({ severity, kind }: Alert): string[] {
     if (severity === 'INFO' && kind !== 'manual') return [];

@@ -3,6 +3,8 @@ import type { Field, List, Message } from '../../../notify/message.ts';
 import type { NotableTaskRow, RunRow } from '../../../store/history-rows.ts';
 import { isFailure } from '../../alert-rules/kinds.ts';
 import type { Services } from '../../common/services.ts';
+import type { AlertAids } from '../../data-monitors/findings/for-alerts.ts';
+import type { DownstreamView } from '../../data-sources/data-sources.schemas.ts';
 import type { DiagnosisFeature } from '../../diagnosis/diagnosis.feature.ts';
 import { spoken } from '../../diagnosis/wording.ts';
 import { timeText } from '../../forecasts/wording.ts';
@@ -20,6 +22,18 @@ const MAX_LINES = 10;
 const listOf = (title: string, items: string[]): List[] =>
   items.length > 0 ? [{ title, items: items.slice(0, MAX_LINES), total: items.length }] : [];
 
+const listsOfDownstream = ({ columns, tables, dag_ids }: DownstreamView): List[] => [
+  ...listOf(
+    'Downstream columns',
+    columns.map(({ table, column }) => `${table}.${column}`),
+  ),
+  ...listOf(
+    'Downstream tables',
+    tables.map(({ name }) => name),
+  ),
+  ...listOf('Downstream DAGs', dag_ids),
+];
+
 const fieldOf = (label: string, value: string | undefined | false): Field[] => (value ? [{ label, value }] : []);
 
 function closingText({ event, lead }: Owed, now: number): string {
@@ -30,13 +44,14 @@ function closingText({ event, lead }: Owed, now: number): string {
   return lead.resolution === 'past' ? 'It was over when it was raised.' : 'The rule no longer applies to it.';
 }
 
-/** Writes messages. One holds only what the author of its lead alert's rule may know. */
+/** Writes messages. One holds only what the author of its lead alert's rule, or of the monitor that names its channel, may know. */
 export class Composer {
   readonly links: Links;
 
   constructor(
     private readonly services: Services,
     private readonly diagnosis: DiagnosisFeature,
+    private readonly data: AlertAids,
   ) {
     this.links = createLinks(services);
   }
@@ -66,7 +81,8 @@ export class Composer {
     }
 
     const rule = routing.ruleOf(lead);
-    const scope = rule?.reach ?? Scope.none;
+    const ownReach = routing.isAddressee(lead, owed.channelId) ? await this.data.reachOfRecipients(lead) : undefined;
+    const scope = ownReach ?? rule?.reach ?? Scope.none;
     const { dagId, runId } = lead;
     const { run, explanation, failedTasks } = await this.readRun(lead, scope);
     const isInAirflow = dagId !== null && !this.services.snapshot.dags.get(dagId)?.isOutside;
@@ -145,6 +161,9 @@ export class Composer {
       'Also affected',
       others.map((alert) => alert.title),
     );
+    // Bad data blocks nothing. It flows on, so what matters is where.
+    const impact = this.data.impactOf(scope, [lead]) && this.data.impactOf(scope, members);
+    if (impact) return [...alerted, ...listsOfDownstream(impact.downstream)];
     if (lead.dagId === null || lead.isPast || lead.kind === 'threshold') return alerted;
 
     const undone = explanation?.failedTasks.length

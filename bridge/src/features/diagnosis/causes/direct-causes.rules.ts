@@ -60,7 +60,7 @@ export class DirectCauses {
       case 'dags_vanished':
         return direct(this.component('dag_processor'));
       default:
-        return undefined;
+        return direct(finding.possibleCauses?.map((key) => this.byKey.get(key)).find(Boolean));
     }
   }
 

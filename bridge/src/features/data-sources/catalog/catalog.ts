@@ -1,0 +1,148 @@
+import type { SourceConfig, TableEntry } from '../../../config/settings/data-sources.ts';
+import { compareText } from '../../../support/collections.ts';
+import type { Instant } from '../../../support/time.ts';
+import type { Services } from '../../common/services.ts';
+import type { TableUri } from '../../lineage/lineage.ts';
+import type { Column } from '../adapters/adapter.ts';
+import { DataSource } from '../data-source.ts';
+import { idOf, type Place, urisOf } from './places.ts';
+
+/** How the last look at a source went. */
+export interface SourceRow {
+  name: string;
+  /** Changes with every look. */
+  stamp: number;
+  /** Changes with the source's tables and schema changes. */
+  catalog_stamp: number;
+  /** Of what was looked at. Null until a look has succeeded. */
+  fingerprint: string | null;
+  status: 'HEALTHY' | 'DEGRADED' | 'DOWN';
+  status_since: Instant;
+  message: string | null;
+  latency_ms: number | null;
+  checked_at: Instant;
+  /** The end of the writers' latest run as of that look. */
+  covered_run_at: Instant;
+}
+
+export interface TableRow {
+  source: string;
+  schema_name: string;
+  table_name: string;
+  columns: string;
+  dropped_at: Instant | null;
+}
+
+export interface Table {
+  id: number;
+  place: { source: string; schema: string; table: string };
+  uri: TableUri;
+  aliases: TableUri[];
+  /** For a dropped table, the last that it had. */
+  columns: Column[];
+  droppedAt: Instant | null;
+  writtenBy: string[];
+  owner: string | null;
+  domain: string;
+  tags: string[];
+}
+
+/** `*` stands for any text; nothing else is special, since a name may hold anything. */
+function isLike(name: string, pattern: string): boolean {
+  const [first = '', ...pieces] = pattern.split('*');
+  const last = pieces.pop();
+  if (last === undefined || !name.startsWith(first)) return name === pattern;
+  let position = first.length;
+  for (const piece of pieces) {
+    position = name.indexOf(piece, position);
+    if (position < 0) return false;
+    position += piece.length;
+  }
+  return name.slice(position).endsWith(last);
+}
+
+export const domainOf = ({ domain, name, target }: SourceConfig, schema?: string): string =>
+  domain ?? (target.dialect === 'sqlite' || schema === 'public' ? name : (schema ?? name));
+
+/** Also for a table that is only named by a monitor. */
+export function describeTable(
+  config: SourceConfig,
+  schema: string,
+  table: string,
+): Omit<Table, 'columns' | 'droppedAt'> {
+  const place = { source: config.name, schema, table };
+  const entries = config.tables.filter((entry) =>
+    [table, `${schema}.${table}`].some((name) => isLike(name, entry.table)),
+  );
+  const all = (field: 'written_by' | 'tags') => [...new Set(entries.flatMap((entry) => entry[field]))];
+  const last = (field: keyof TableEntry & ('owner' | 'domain')) => entries.findLast((entry) => entry[field])?.[field];
+  const [uri = '', ...aliases] = urisOf(config, schema, table);
+  return {
+    ...{ id: idOf(place), place, uri, aliases, writtenBy: all('written_by'), tags: all('tags') },
+    owner: last('owner') ?? null,
+    domain: last('domain') ?? domainOf(config, schema),
+  };
+}
+
+/** The sources, and their tables as the store has them. */
+export class Catalog {
+  readonly sources: ReadonlyMap<string, DataSource>;
+  /** Moves with the tables. */
+  version = 0;
+  private rows = new Map<string, SourceRow>();
+  private readonly tablesBySource = new Map<string, Table[]>();
+  private byId = new Map<number, Table>();
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly services: Pick<Services, 'config' | 'store'>) {
+    this.sources = new Map(services.config.dataSources.sources.map((config) => [config.name, new DataSource(config)]));
+  }
+
+  statusOf(source: string | undefined): SourceRow | undefined {
+    return this.rows.get(source ?? '');
+  }
+
+  /** Dropped ones too, in the order of their names. */
+  tables(source?: string): Table[] {
+    const names = source === undefined ? [...this.sources.keys()] : [source];
+    return names.flatMap((name) => this.tablesBySource.get(name) ?? []);
+  }
+
+  table(id: number): Table | undefined {
+    return this.byId.get(id);
+  }
+
+  tableAt({ source, schema, table }: Place): Table | undefined {
+    return this.byId.get(idOf({ source, schema, table }));
+  }
+
+  /** Takes in what any bridge has saved. */
+  refresh(): Promise<void> {
+    const done = this.turn.then(() => this.load());
+    this.turn = done.catch(() => {});
+    return done;
+  }
+
+  private async load(): Promise<void> {
+    if (this.sources.size === 0) return;
+    const { reader } = this.services.store;
+    const rows = new Map((await reader<SourceRow>('data_sources')).map((row) => [row.name, row]));
+    const changed = new Map<string, Table[]>();
+    for (const { name, config } of this.sources.values()) {
+      if (rows.get(name)?.catalog_stamp === this.rows.get(name)?.catalog_stamp) continue;
+      const stored = await reader<TableRow>('data_tables').where({ source: name });
+      stored.sort((a, b) => compareText(a.schema_name, b.schema_name) || compareText(a.table_name, b.table_name));
+      const toTable = (row: TableRow): Table => ({
+        ...describeTable(config, row.schema_name, row.table_name),
+        columns: JSON.parse(row.columns),
+        droppedAt: row.dropped_at,
+      });
+      changed.set(name, stored.map(toTable));
+    }
+    this.rows = rows;
+    if (changed.size === 0) return;
+    for (const [name, tables] of changed) this.tablesBySource.set(name, tables);
+    this.byId = new Map(this.tables().map((table) => [table.id, table]));
+    this.version++;
+  }
+}

@@ -19,7 +19,7 @@ describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
     reader = new PermissionReader(bridge.services.primaryDatabase);
   });
 
-  const permissionsOf = async (user) => reader.permissionsOf(await reader.roleIdsOf(user.id));
+  const permissionsOf = async (user) => (await reader.permissionsOf(await reader.roleIdsOf([user.id])))[0];
 
   test.each([
     ['Admin', { read: 'all', edit: 'all', isAdmin: true, canReadLogs: true }],
@@ -50,6 +50,19 @@ describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
       expect((await permissionsOf(member)).read).toEqual(['sales_orders']);
     });
   }
+
+  test("a change to what a role holds shows at the next read, and another role's stays apart", async () => {
+    const users = [await db.addUser('one', { read: ['weather_ingest'] }), await db.addUser('two', { read: ['a', 'b'] })];
+    const readable = async () => {
+      const roleSets = await reader.roleIdsOf(users.map(({ id }) => id));
+      return (await reader.permissionsOf(roleSets)).map(({ read }) => read.sort());
+    };
+    expect(await readable()).toEqual([['weather_ingest'], ['a', 'b']]);
+    await db.setRole('two_role', { read: ['a', 'c'] });
+    expect(await readable()).toEqual([['weather_ingest'], ['a', 'c']]);
+    await db.setRole('one_role', {});
+    expect(await readable()).toEqual([[], ['a', 'c']]);
+  });
 
   test('a change of role, a deactivation and a deletion show after five seconds, and cost no reads before', async () => {
     const user = await db.addUser('changing', { read: ['weather_ingest'] });

@@ -1,11 +1,11 @@
-import type { PermissionReader } from '../airflow/permissions.ts';
+import type { PermissionReader, RolePermissions } from '../airflow/permissions.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
 import { type Clock, type Instant, MINUTE, SECOND } from '../support/time.ts';
-import { BriefCache } from './brief-cache.ts';
 import type { Caller } from './caller.ts';
 import { decodeGrant, type Identity, IdentityError, type IdentityVerifier } from './identity.ts';
 import { Scope } from './scope.ts';
+import { SharedLookup } from './shared-lookup.ts';
 
 /** How long a change of role, or a deactivation, can go unnoticed. */
 export const PERMISSIONS_KEPT_MS = 5 * SECOND;
@@ -32,16 +32,19 @@ export interface UserAccessOptions {
 
 /** Turns the shim's signed identity into a caller with the rights that Airflow gives them. */
 export class UserAccess {
-  private readonly rolesByUser: BriefCache<number[] | null>;
+  private readonly rolesByUser: SharedLookup<number, number[] | null>;
   /** A team shares its roles, so its permissions are read once for all its members. */
-  private readonly accessByRoles: BriefCache<Access>;
+  private readonly accessByRoles: SharedLookup<string, Access>;
   private readonly accessByIdentity = new WeakMap<Identity, Access>();
   private readonly unresolved: Access;
   private readonly warnedAt = new Map<string, Instant>();
 
   constructor(private readonly options: UserAccessOptions) {
-    this.rolesByUser = new BriefCache(options.clock, PERMISSIONS_KEPT_MS);
-    this.accessByRoles = new BriefCache(options.clock, PERMISSIONS_KEPT_MS);
+    const { clock, permissions } = options;
+    this.rolesByUser = new SharedLookup(clock, PERMISSIONS_KEPT_MS, (userIds) => permissions.roleIdsOf(userIds));
+    this.accessByRoles = new SharedLookup(clock, PERMISSIONS_KEPT_MS, async (roleSets) =>
+      (await permissions.permissionsOf(roleSets.map((roleIds) => JSON.parse(roleIds)))).map(accessByPermissions),
+    );
     this.unresolved = options.failOpen ? { ...NO_ACCESS, scope: Scope.all, isResolved: true } : NO_ACCESS;
   }
 
@@ -67,14 +70,9 @@ export class UserAccess {
   }
 
   private async readAccess(userId: number): Promise<Access | null> {
-    const { permissions } = this.options;
     try {
-      const roleIds = await this.rolesByUser.get(String(userId), () => permissions.roleIdsOf(userId));
-      if (roleIds === null) return null;
-      return await this.accessByRoles.get(roleIds.join(), async () => {
-        const { read, edit, ...rest } = await permissions.permissionsOf(roleIds);
-        return { scope: scopeOf(read), editScope: scopeOf(edit), ...rest, isResolved: true };
-      });
+      const roleIds = await this.rolesByUser.get(userId);
+      return roleIds && (await this.accessByRoles.get(JSON.stringify(roleIds)));
     } catch (error) {
       this.warn('permissions', `Airflow's permissions could not be read: ${messageOf(error)}`);
       return this.unresolved;
@@ -88,6 +86,10 @@ export class UserAccess {
     this.warnedAt.set(kind, now);
     this.options.logger.warn(message);
   }
+}
+
+function accessByPermissions({ read, edit, ...rest }: RolePermissions): Access {
+  return { scope: scopeOf(read), editScope: scopeOf(edit), ...rest, isResolved: true };
 }
 
 function grantedAccess(encoded: string): Access {

@@ -108,9 +108,10 @@ export class Authors {
     const { primaryDatabase } = this.services;
     const permissions = new PermissionReader(primaryDatabase);
     const userId = await readUserId(primaryDatabase, name);
-    const roleIds = userId === undefined ? null : await permissions.roleIdsOf(userId);
-    if (roleIds === null) return NO_RIGHTS;
-    const { read, edit, canReadLogs } = await permissions.permissionsOf(roleIds);
+    const [roleIds] = userId === undefined ? [] : await permissions.roleIdsOf([userId]);
+    const [allowed] = roleIds ? await permissions.permissionsOf([roleIds]) : [];
+    if (!allowed) return NO_RIGHTS;
+    const { read, edit, canReadLogs } = allowed;
     const scopeOf = (dags: 'all' | string[]) => (dags === 'all' ? Scope.all : Scope.of(dags));
     return { scope: scopeOf(read), editScope: scopeOf(edit), canReadLogs };
   }

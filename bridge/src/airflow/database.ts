@@ -14,6 +14,8 @@ export interface AirflowDatabase {
    * Integers and counts come back as numbers; booleans and JSON as the dialect has them.
    */
   read<Row>(query: Knex.QueryBuilder): Promise<Row[]>;
+  /** The same for many rows: each is converted as it arrives and can be dropped. A repeated query converts them again. */
+  readAs<Row, Value>(query: Knex.QueryBuilder, convert: (row: Row) => Value): Promise<Value[]>;
   /** A timestamp column's value, whatever the time zones of the server and of this process. */
   toInstant(value: unknown): Instant | null;
   /** An instant in the form that compares correctly with a timestamp column. */

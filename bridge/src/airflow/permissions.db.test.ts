@@ -19,7 +19,7 @@ describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
     reader = new PermissionReader(bridge.services.primaryDatabase);
   });
 
-  const permissionsOf = async (user) => (await reader.permissionsOf(await reader.roleIdsOf([user.id])))[0];
+  const permissionsOf = (user) => reader.permissionsOfUser(user.id);
 
   test.each([
     ['Admin', { read: 'all', edit: 'all', isAdmin: true, canReadLogs: true }],
@@ -52,7 +52,10 @@ describe.each(AIRFLOW_DATABASES)('Airflow $version on $dialect', (options) => {
   }
 
   test("a change to what a role holds shows at the next read, and another role's stays apart", async () => {
-    const users = [await db.addUser('one', { read: ['weather_ingest'] }), await db.addUser('two', { read: ['a', 'b'] })];
+    const users = [
+      await db.addUser('one', { read: ['weather_ingest'] }),
+      await db.addUser('two', { read: ['a', 'b'] }),
+    ];
     const readable = async () => {
       const roleSets = await reader.roleIdsOf(users.map(({ id }) => id));
       return (await reader.permissionsOf(roleSets)).map(({ read }) => read.sort());

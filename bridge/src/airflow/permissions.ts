@@ -87,6 +87,12 @@ export class PermissionReader {
     return roleSets.map((roleIds) => addUp(roleIds.flatMap((roleId) => grants.get(roleId) ?? [])));
   }
 
+  /** Nothing, for a user who was deactivated or deleted. */
+  async permissionsOfUser(userId: number): Promise<RolePermissions> {
+    const [roleIds] = await this.roleIdsOf([userId]);
+    return addUp([...(await this.grantsOf(roleIds ?? [])).values()].flat());
+  }
+
   /** Joins to the large tables of names only for roles whose holdings have changed. */
   private async grantsOf(roleIds: number[]): Promise<Map<number, Grant[]>> {
     const grants = new Map<number, Grant[]>();

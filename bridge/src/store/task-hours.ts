@@ -5,9 +5,6 @@ import type { RunRow } from './history-rows.ts';
 
 type EndedTasks = Pick<RunRow, 'last_task_end_at' | 'ended_task_count'>;
 
-/** Runs whose tasks ended further apart than this have a partial index of their own, which names the same figure. */
-export const LONG_RUN_MS = 7_200_000;
-
 export async function updateTaskHours(
   trx: Knex.Transaction,
   added: EndedTasks[],

@@ -1,4 +1,5 @@
-const TASKS_PER_BATCH = 4000;
+/** A batch this small is gone before the garbage collector has had to copy it. */
+const TASKS_PER_BATCH = 1500;
 const MIN_RUNS = 5;
 const MAX_RUNS = 1000;
 

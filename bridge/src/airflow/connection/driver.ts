@@ -7,13 +7,15 @@ export interface ConnectionLimits {
   queryTimeoutMs: number;
 }
 
+export type Convert = (row: unknown) => unknown;
+
 /** What differs between the databases that Airflow runs on. */
 export interface Driver<Connection> {
   /** Owns the connections. */
   pool: Knex;
   /** Has none, so a query that is awaited by mistake fails instead of running without limits. */
   builder: Knex;
-  run(connection: Connection, statement: Knex.SqlNative): Promise<unknown[]>;
+  run(connection: Connection, statement: Knex.SqlNative, convert: Convert): Promise<unknown[]>;
   /** Drops a connection without waiting for a server that may never answer. */
   abandon(connection: Connection): void;
   /** Selects `table_name` and `column_name`. */

@@ -40,13 +40,13 @@ export function mysqlDriver(target: ServerTarget, limits: ConnectionLimits): Dri
       // Spares the query that knex would send, under no time limit, to learn the version.
       version: '8.0',
     }),
-    async run(connection, { sql, bindings }) {
+    async run(connection, { sql, bindings }, convert) {
       if (!prepared.has(connection)) {
         await prepareSession(connection, limits);
         prepared.add(connection);
       }
       const [rows] = await connection.promise().query<RowDataPacket[]>(sql, [...bindings]);
-      return rows;
+      return rows.map(convert);
     },
     abandon: (connection) => connection.stream.destroy(),
     columnsQuery: () =>

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import type { DatabaseTarget } from '../../support/database-target.ts';
 import { type AirflowDatabase, AirflowDatabaseError } from '../database.ts';
-import type { ConnectionLimits, Driver } from './driver.ts';
+import type { ConnectionLimits, Convert, Driver } from './driver.ts';
 import { isConnectionLost, toDatabaseError } from './faults.ts';
 import { mysqlDriver } from './mysql-driver.ts';
 import { postgresDriver } from './postgres-driver.ts';
@@ -60,11 +60,11 @@ function openWith<Connection>(
     for (const connection of open) if (connection === failed || !inUse.has(connection)) discard(connection);
   }
 
-  async function runOnce(statement: Knex.SqlNative): Promise<unknown[]> {
+  async function runOnce(statement: Knex.SqlNative, convert: Convert): Promise<unknown[]> {
     const connection: Connection = await pool.client.acquireConnection();
     inUse.add(connection);
     const work = driver
-      .run(connection, statement)
+      .run(connection, statement, convert)
       .catch((cause) => {
         const error = toDatabaseError(cause);
         if (error.fault === 'unreachable') discardWithIdle(connection);
@@ -77,12 +77,12 @@ function openWith<Connection>(
     return withDeadline(work, limits.queryTimeoutMs + DEADLINE_GRACE_MS, () => discardWithIdle(connection));
   }
 
-  async function run(query: Knex.QueryBuilder): Promise<unknown[]> {
+  async function run(query: Knex.QueryBuilder, convert: Convert = (row) => row): Promise<unknown[]> {
     try {
       const statement = query.toSQL().toNative();
-      return await runOnce(statement).catch((error) => {
+      return await runOnce(statement, convert).catch((error) => {
         // A kept connection may have died unnoticed, and a read is safe to repeat.
-        if (!isClosed && isConnectionLost(toDatabaseError(error))) return runOnce(statement);
+        if (!isClosed && isConnectionLost(toDatabaseError(error))) return runOnce(statement, convert);
         throw error;
       });
     } catch (cause) {
@@ -91,15 +91,18 @@ function openWith<Connection>(
     }
   }
 
+  async function readAs<Row, Value>(query: Knex.QueryBuilder, convert: (row: Row) => Value): Promise<Value[]> {
+    const values = await run(query, convert as Convert);
+    rowsRead += values.length;
+    return values as Value[];
+  }
+
   return {
     dialect: target.dialect,
     sql: builder,
     from: (table) => (schema ? builder.withSchema(schema).from(table) : builder.from(table)),
-    async read<Row>(query: Knex.QueryBuilder) {
-      const rows = await run(query);
-      rowsRead += rows.length;
-      return rows as Row[];
-    },
+    read: <Row>(query: Knex.QueryBuilder) => readAs(query, (row: Row) => row),
+    readAs,
     toInstant: parseTimestamp,
     bindInstant: driver.bindInstant,
     async listColumns() {

@@ -3,7 +3,14 @@ import pg from 'pg';
 import { serverConnectionOptions } from '../../support/connections/server-connection-options.ts';
 import type { ServerTarget } from '../../support/database-target.ts';
 import { formatInstant } from '../../support/time.ts';
-import { type ConnectionLimits, connectTimeoutMs, type Driver, lockTimeoutMs, poolOptions } from './driver.ts';
+import {
+  type ConnectionLimits,
+  type Convert,
+  connectTimeoutMs,
+  type Driver,
+  lockTimeoutMs,
+  poolOptions,
+} from './driver.ts';
 
 const { INT8, NUMERIC, TIMESTAMP, TIMESTAMPTZ } = pg.types.builtins;
 
@@ -27,6 +34,24 @@ export function beginStatement({ schema }: ServerTarget, limits: ConnectionLimit
   return ['BEGIN READ ONLY', ...settings.map((setting) => `SET LOCAL ${setting}`)].join('; ');
 }
 
+function streamRows(connection: pg.Client, config: pg.QueryConfig, convert: Convert): Promise<unknown[]> {
+  return new Promise((resolve, reject) => {
+    const values: unknown[] = [];
+    connection
+      .query(new pg.Query(config))
+      .on('row', (row) => {
+        // Thrown from here, it would end the process.
+        try {
+          values.push(convert(row));
+        } catch (error) {
+          reject(error);
+        }
+      })
+      .on('error', reject)
+      .on('end', () => resolve(values));
+  });
+}
+
 export function postgresDriver(target: ServerTarget, limits: ConnectionLimits): Driver<pg.Client> {
   const builder = knex({ client: 'pg' });
   const begin = beginStatement(target, limits);
@@ -38,10 +63,10 @@ export function postgresDriver(target: ServerTarget, limits: ConnectionLimits): 
       // Spares the query that knex would send, under no time limit, to learn the version.
       version: '12',
     }),
-    async run(connection, { sql, bindings }) {
+    async run(connection, { sql, bindings }, convert) {
       await connection.query(begin);
       try {
-        return (await connection.query({ text: sql, values: [...bindings], types })).rows;
+        return await streamRows(connection, { text: sql, values: [...bindings], types }, convert);
       } finally {
         // After a failed statement this rolls back. If it fails itself, the connection is gone, and its transaction too.
         await connection.query('COMMIT').catch(() => {});

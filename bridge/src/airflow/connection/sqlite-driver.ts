@@ -19,7 +19,10 @@ export function sqliteDriver({ file }: FileTarget, limits: ConnectionLimits): Dr
       { file, readonly: true, busyTimeoutMs: lockTimeoutMs(limits) },
       Math.min(limits.poolSize + limits.maxOverflow, MAX_CONNECTIONS),
     ),
-    run: async (connection, { sql, bindings }) => (await connection.run({ sql, bindings: [...bindings] })).rows ?? [],
+    async run(connection, { sql, bindings }, convert) {
+      const { rows = [] } = await connection.run({ sql, bindings: [...bindings] });
+      return rows.map(convert);
+    },
     // A running statement cannot be interrupted. Its thread returns to the pool when it ends.
     abandon: () => {},
     columnsQuery: () =>

@@ -20,8 +20,19 @@ interface DagRow {
 
 const fileKey = (bundle: string | null | undefined, file: string): string => (bundle ? `${bundle}:${file}` : file);
 
-/** Their tags are left empty: see `readTags`. */
-export async function readDags({ database, schema }: Airflow): Promise<Dag[]> {
+const isSame = (a: Dag, b: Dag): boolean =>
+  a.nextRunDueAt === b.nextRunDueAt &&
+  a.isActive === b.isActive &&
+  a.isPaused === b.isPaused &&
+  a.file === b.file &&
+  a.schedule === b.schedule &&
+  a.maxActiveRuns === b.maxActiveRuns &&
+  a.maxActiveTasks === b.maxActiveTasks &&
+  a.maxConsecutiveFailedRuns === b.maxConsecutiveFailedRuns &&
+  a.owners.join() === b.owners.join();
+
+/** A DAG that has not changed comes back as the object that was known. Tags are as known, or empty: see `readTags`. */
+export function readDags({ database, schema }: Airflow, knownAs: (dagId: string) => Dag | undefined): Promise<Dag[]> {
   const query = database
     .from('dag')
     .select('dag_id', 'is_paused', 'owners', 'next_dagrun_create_after', 'max_active_runs', 'max_active_tasks')
@@ -32,7 +43,7 @@ export async function readDags({ database, schema }: Airflow): Promise<Dag[]> {
     );
   if (schema.has('dag', 'max_consecutive_failed_dag_runs')) query.select('max_consecutive_failed_dag_runs');
 
-  return (await database.read<DagRow>(query)).map((row) => ({
+  const toDag = (row: DagRow, tags: string[]): Dag => ({
     dagId: row.dag_id,
     isActive: schema.major === 3 ? !row.is_stale : Boolean(row.is_active),
     isPaused: Boolean(row.is_paused),
@@ -40,14 +51,19 @@ export async function readDags({ database, schema }: Airflow): Promise<Dag[]> {
       .split(',')
       .map((owner) => owner.trim())
       .filter(Boolean),
-    tags: [],
+    tags,
     file: row.file === null ? null : fileKey(row.bundle_name, row.file),
     schedule: describeStoredSchedule(row.schedule, schema.major),
     nextRunDueAt: database.toInstant(row.next_dagrun_create_after),
     maxActiveRuns: row.max_active_runs,
     maxActiveTasks: row.max_active_tasks,
     maxConsecutiveFailedRuns: row.max_consecutive_failed_dag_runs ?? 0,
-  }));
+  });
+  return database.readAs(query, (row: DagRow) => {
+    const known = knownAs(row.dag_id);
+    const dag = toDag(row, known?.tags ?? []);
+    return known && isSame(known, dag) ? known : dag;
+  });
 }
 
 /** Tags by DAG id; of every DAG, unless some are named. */

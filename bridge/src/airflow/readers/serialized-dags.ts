@@ -24,8 +24,12 @@ export interface ParsedDag {
 export async function readSerializedDagRefs({ database, schema }: Airflow): Promise<SerializedDagRef[]> {
   if (schema.major === 2) {
     const query = database.from('serialized_dag').select('dag_id', 'dag_hash');
-    const rows = await database.read<{ dag_id: string; dag_hash: string }>(query);
-    return rows.map((row) => ({ dagId: row.dag_id, rowKey: row.dag_id, hash: row.dag_hash, versions: 1 }));
+    return database.readAs(query, ({ dag_id: dagId, dag_hash: hash }: Pick<SerializedRow, 'dag_id' | 'dag_hash'>) => ({
+      dagId,
+      rowKey: dagId,
+      hash,
+      versions: 1,
+    }));
   }
   const latest = database.from('dag_version').select('dag_id').max('version_number as number').count('* as versions');
   return database.read<SerializedDagRef>(
@@ -65,5 +69,5 @@ export async function readParsedDags({ database, schema }: Airflow, refs: Serial
       schema.major === 3 ? 'id' : 'dag_id',
       refs.map((ref) => ref.rowKey),
     );
-  return (await database.read<SerializedRow>(query)).map(parseRow);
+  return database.readAs(query, parseRow);
 }

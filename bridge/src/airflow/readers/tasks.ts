@@ -71,21 +71,17 @@ export async function readTasksOf(airflow: Airflow, runs: Run[]): Promise<RunWit
   const { database } = airflow;
   const byId = new Map(runs.map((run): [number, RunWithTasks] => [run.sourceId, { run, tasks: [] }]));
   for (const sourceIds of chunks([...byId.keys()], RUNS_PER_QUERY)) {
-    const rows = await database.read<TaskRow & { id: number }>(
-      database
-        .from('dag_run as r')
-        .join('task_instance as t', onSameRun)
-        .whereIn('r.id', sourceIds)
-        .select('r.id', ...TASK_COLUMNS),
-    );
-    const tasks: TaskInstance[] = [];
-    for (const row of rows) {
-      const owner = byId.get(row.id);
-      if (!owner) continue;
-      const task = toTask(airflow, owner.run.dagId, owner.run.runId, row);
-      owner.tasks.push(task);
-      tasks.push(task);
-    }
+    const query = database
+      .from('dag_run as r')
+      .join('task_instance as t', onSameRun)
+      .whereIn('r.id', sourceIds)
+      .select('r.id', ...TASK_COLUMNS);
+    const read = await database.readAs(query, (row: TaskRow & { id: number }) => {
+      const owner = byId.get(row.id) as RunWithTasks;
+      return { owner, task: toTask(airflow, owner.run.dagId, owner.run.runId, row) };
+    });
+    for (const { owner, task } of read) owner.tasks.push(task);
+    const tasks = read.map(({ task }) => task);
     await discountSensorPokes(airflow, tasks);
   }
   for (const { tasks } of byId.values()) {
@@ -114,12 +110,13 @@ export async function readActiveTasks(airflow: Airflow): Promise<ActiveTask[]> {
   if (schema.major === 3) query.select('r.run_after', 't.last_heartbeat_at as heartbeat');
   else query.leftJoin('job as j', 'j.id', 't.job_id').select('j.latest_heartbeat as heartbeat');
 
-  const tasks = (await database.read<ActiveTaskRow>(query)).map((row) => ({
-    ...toTask(airflow, row.dag_id, row.run_id, row),
-    heartbeatAt: database.toInstant(row.heartbeat),
-    runState: row.run_state,
-    logicalAt: database.toInstant(row.logical_date ?? row.run_after ?? null),
-  }));
+  const tasks = await database.readAs(query, (row: ActiveTaskRow) =>
+    Object.assign(toTask(airflow, row.dag_id, row.run_id, row), {
+      heartbeatAt: database.toInstant(row.heartbeat),
+      runState: row.run_state,
+      logicalAt: database.toInstant(row.logical_date ?? row.run_after ?? null),
+    }),
+  );
   await discountSensorPokes(airflow, tasks);
   return tasks;
 }

@@ -39,5 +39,7 @@ export function flagOf(value: unknown): true | undefined {
 }
 
 export function withoutUndefined<T extends object>(record: T): T {
-  return Object.fromEntries(Object.entries(record).filter(([, value]) => value !== undefined)) as T;
+  const kept: Partial<T> = {};
+  for (const name in record) if (record[name] !== undefined) kept[name] = record[name];
+  return kept as T;
 }

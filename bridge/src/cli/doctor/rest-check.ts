@@ -22,8 +22,7 @@ async function findMissingRights(exam: Examination, username: string): Promise<s
   const { database } = await exam.database();
   const userId = await readUserId(database, username);
   if (userId === undefined) return undefined;
-  const reader = new PermissionReader(database);
-  const { edit, rights } = await reader.permissionsOf((await reader.roleIdsOf(userId)) ?? []);
+  const { edit, rights } = await new PermissionReader(database).permissionsOfUser(userId);
   const missing = [...(edit.length === 0 ? ['can_edit:DAGs'] : []), ...NEEDED.filter((right) => !rights.has(right))];
   return missing.map((right) => right.replace(':', ' on '));
 }

@@ -106,12 +106,9 @@ export class Authors {
 
   private async rightsOfUser(name: string): Promise<Rights> {
     const { primaryDatabase } = this.services;
-    const permissions = new PermissionReader(primaryDatabase);
     const userId = await readUserId(primaryDatabase, name);
-    const [roleIds] = userId === undefined ? [] : await permissions.roleIdsOf([userId]);
-    const [allowed] = roleIds ? await permissions.permissionsOf([roleIds]) : [];
-    if (!allowed) return NO_RIGHTS;
-    const { read, edit, canReadLogs } = allowed;
+    if (userId === undefined) return NO_RIGHTS;
+    const { read, edit, canReadLogs } = await new PermissionReader(primaryDatabase).permissionsOfUser(userId);
     const scopeOf = (dags: 'all' | string[]) => (dags === 'all' ? Scope.all : Scope.of(dags));
     return { scope: scopeOf(read), editScope: scopeOf(edit), canReadLogs };
   }

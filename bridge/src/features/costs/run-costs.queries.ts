@@ -8,8 +8,9 @@ import type { Services } from '../common/services.ts';
 import { type Cost, NO_COST, sumCosts } from './cost.ts';
 import { type Placement, priceOf, rateOf, UNKNOWN_PLACEMENT } from './rates.rules.ts';
 import { costOfAmounts, readReportsOf } from './reports.store.ts';
+import { storedTimeOf, timeOf } from './stored-time.queries.ts';
 import { keyOfTaskMonth, readTaskMonths, taskMonthOf } from './task-time.store.ts';
-import { isTaskTimeReady, storedTimeOf, timeOf } from './task-time-keeper.ts';
+import { isTaskTimeReady } from './task-time-keeper.ts';
 
 const RUNS_PER_READ = 100;
 

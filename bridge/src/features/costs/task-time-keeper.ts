@@ -3,17 +3,14 @@ import { OUTSIDE_RUN_TYPE, type RunWithTasks } from '../../airflow/model.ts';
 import { readRunsById } from '../../airflow/readers/runs.ts';
 import { readTasksOf } from '../../airflow/readers/tasks.ts';
 import type { Airflow } from '../../airflow/schema.ts';
-import type { RunRow } from '../../store/history-rows.ts';
 import { whereRunIn } from '../../store/sql.ts';
-import { type TaskSpan, unpackTaskSpans } from '../../store/task-spans.ts';
 import { compareText } from '../../support/collections.ts';
 import type { HistoryChange } from '../../sync/history-writer.ts';
 import type { SyncJob } from '../../sync/job.ts';
 import { keyedBy } from '../../sync/snapshot-table.ts';
 import type { Services } from '../common/services.ts';
-import { dayOf } from './days.ts';
 import { hasRates, placementOf } from './rates.rules.ts';
-import { readStoredTime, type StoredTime } from './stored-time.queries.ts';
+import { readStoredTime, type SpanRow, type StoredTime, storedTimeOf, timeOf } from './stored-time.queries.ts';
 import { applyTimeChanges, keyOfTaskMonth, type TimeChange, taskMonthOf } from './task-time.store.ts';
 
 const DAGS_PER_STEP = 20;
@@ -25,24 +22,11 @@ interface Coverage {
   isWhole: boolean;
 }
 
-type SpanRow = Pick<RunRow, 'dag_id' | 'task_spans' | 'first_task_end_at'>;
-
 const coverageTable = ({ snapshot }: Services) => snapshot.bookkeeping<Coverage>('task_time');
 
 export function isTaskTimeReady(services: Services): boolean {
   return hasRates(services.config.costs.rates) && coverageTable(services).get(KEY)?.isWhole === true;
 }
-
-/** To the millisecond, as the history keeps it, so that what is added can be taken back exactly. */
-export function timeOf(dagId: string, span: Pick<TaskSpan, 'taskId' | 'startAt'> & { endAt: number | null }) {
-  const { taskId, startAt, endAt } = span;
-  if (startAt === null || endAt === null) return [];
-  const ms = Math.floor(endAt) - Math.floor(startAt);
-  return ms > 0 ? [{ dagId, taskId, day: dayOf(endAt), ms }] : [];
-}
-
-export const storedTimeOf = (row: SpanRow): TimeChange[] =>
-  unpackTaskSpans(row).flatMap((span) => timeOf(row.dag_id, span));
 
 function observedTimeOf({ run, tasks }: RunWithTasks): TimeChange[] {
   if (run.runType === OUTSIDE_RUN_TYPE) return [];

@@ -8,6 +8,7 @@ import { createActions } from './006-actions.ts';
 import { createCosts } from './007-costs.ts';
 import { createLineage } from './008-lineage.ts';
 import { createDataMonitors } from './009-data-monitors.ts';
+import { dropTaskEndIndex } from './010-fewer-run-indexes.ts';
 
 /** In order. A released migration is never edited, renamed or removed. */
 const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
@@ -20,6 +21,7 @@ const MIGRATIONS: [name: string, up: (db: Knex) => Promise<void>][] = [
   ['007-costs', createCosts],
   ['008-lineage', createLineage],
   ['009-data-monitors', createDataMonitors],
+  ['010-fewer-run-indexes', dropTaskEndIndex],
 ];
 
 export const migrationSource: Knex.MigrationSource<(typeof MIGRATIONS)[number]> = {

@@ -1,6 +1,5 @@
 // Tables small enough to read whole: each is read as often as its size allows.
 
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Dag } from '../../airflow/model.ts';
 import { readPools } from '../../airflow/readers/capacity.ts';
 import { readDags, readImportErrors, readTags } from '../../airflow/readers/dags.ts';
@@ -22,16 +21,23 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
       lane: 'poll',
       rowsPerSecond: 2500,
       async step(airflow) {
-        const dags = await readDags(airflow);
-        await yieldToRequests();
+        const dags = await readDags(airflow, airflowDagOf);
+        const changed = dags.filter((dag) => dag !== snapshot.dags.get(dag.dagId));
         // Keys can be scoped by tag, so a new DAG comes with its tags.
-        const added = dags.map((dag) => dag.dagId).filter((dagId) => !airflowDagOf(dagId));
-        const tags =
-          added.length === 0 ? undefined : await readTags(airflow, added.length > MAX_NAMED_DAGS ? undefined : added);
-        for (const dag of dags) dag.tags = tags?.get(dag.dagId) ?? airflowDagOf(dag.dagId)?.tags ?? [];
-        // Airflow's come last, so a DAG takes its id from an outside job.
-        const outside = [...snapshot.dags.values()].filter((dag) => dag.isOutside);
-        snapshot.dags.replaceAll(keyedBy([...outside, ...dags], (dag) => dag.dagId));
+        const added = changed.filter((dag) => !airflowDagOf(dag.dagId));
+        if (added.length > 0) {
+          const tags = await readTags(
+            airflow,
+            added.length > MAX_NAMED_DAGS ? undefined : added.map((dag) => dag.dagId),
+          );
+          for (const dag of added) dag.tags = tags.get(dag.dagId) ?? [];
+        }
+        // A DAG takes its id from an outside job.
+        for (const dag of changed) snapshot.dags.set(dag.dagId, dag);
+        if (snapshot.dags.size === dags.length) return;
+        const present = new Set(dags.map((dag) => dag.dagId));
+        for (const dag of snapshot.dags.values())
+          if (!dag.isOutside && !present.has(dag.dagId)) snapshot.dags.delete(dag.dagId);
       },
     },
     {

@@ -11,14 +11,14 @@ import {
   ScrollText,
   Timer,
 } from 'lucide-react';
-import { type ComponentType, lazy } from 'react';
+import type { ComponentType } from 'react';
 
 export interface Page {
   /** Below `<base>/watcher`, as react-router writes it: `/dag/:dagId`. */
   path: string;
   title: string;
   summary?: string;
-  component: ComponentType;
+  load(): Promise<{ default: ComponentType }>;
   tab?: { label: string; icon: LucideIcon; adminOnly?: boolean };
   /** The shim has a menu entry for it, so Airflow 3 knows it as `plugin/watcher-<page>`. */
   inMenu?: boolean;
@@ -33,7 +33,7 @@ export const PAGES: Page[] = [
     path: '/dashboard',
     title: 'Airflow Dashboard',
     summary: 'What needs attention now, and how the last 24 hours went',
-    component: lazy(() => import('./dashboard/dashboard-page.tsx')),
+    load: () => import('./dashboard/dashboard-page.tsx'),
     tab: { label: 'Dashboard', icon: LayoutDashboard },
     inMenu: true,
     filters: 'scope',
@@ -42,7 +42,7 @@ export const PAGES: Page[] = [
     path: '/health',
     title: 'Airflow Health',
     summary: 'Airflow’s own processes, and every DAG by its latest run',
-    component: lazy(() => import('./health/health-page.tsx')),
+    load: () => import('./health/health-page.tsx'),
     tab: { label: 'Health', icon: Activity },
     inMenu: true,
     filters: 'scope',
@@ -51,7 +51,7 @@ export const PAGES: Page[] = [
     path: '/scheduling',
     title: 'DAG Scheduling',
     summary: 'What is waiting, what started late and what never started',
-    component: lazy(() => import('./scheduling/scheduling-page.tsx')),
+    load: () => import('./scheduling/scheduling-page.tsx'),
     tab: { label: 'Scheduling', icon: CalendarClock },
     inMenu: true,
     filters: 'scope',
@@ -60,7 +60,7 @@ export const PAGES: Page[] = [
     path: '/failures',
     title: 'DAG Failures',
     summary: 'Failed runs, and the tasks that failed them',
-    component: lazy(() => import('./failures/failures-page.tsx')),
+    load: () => import('./failures/failures-page.tsx'),
     tab: { label: 'Failures', icon: CircleX },
     inMenu: true,
     filters: 'window',
@@ -69,7 +69,7 @@ export const PAGES: Page[] = [
     path: '/sla',
     title: 'SLA Tracker',
     summary: 'What is late, what will be, and what never started',
-    component: lazy(() => import('./sla/sla-page.tsx')),
+    load: () => import('./sla/sla-page.tsx'),
     tab: { label: 'SLA', icon: Timer },
     inMenu: true,
     filters: 'window',
@@ -78,7 +78,7 @@ export const PAGES: Page[] = [
     path: '/tasks',
     title: 'Task Health',
     summary: 'Tasks that are stuck, slow or unreliable',
-    component: lazy(() => import('./tasks/tasks-page.tsx')),
+    load: () => import('./tasks/tasks-page.tsx'),
     tab: { label: 'Tasks', icon: ListChecks },
     inMenu: true,
     filters: 'scope',
@@ -87,7 +87,7 @@ export const PAGES: Page[] = [
     path: '/dependencies',
     title: 'Dependencies',
     summary: 'How DAGs wait on each other, and what a failure will hit next',
-    component: lazy(() => import('./dependencies/dependencies-page.tsx')),
+    load: () => import('./dependencies/dependencies-page.tsx'),
     tab: { label: 'Dependencies', icon: Network },
     inMenu: true,
     filters: 'scope',
@@ -96,14 +96,14 @@ export const PAGES: Page[] = [
     path: '/alerts/*',
     title: 'Alerts',
     summary: 'Incidents, the rules that raise them, and where they are sent',
-    component: lazy(() => import('./alerts/alerts-page.tsx')),
+    load: () => import('./alerts/alerts-page.tsx'),
     tab: { label: 'Alerts', icon: Bell },
   },
   {
     path: '/costs',
     title: 'Cost',
     summary: 'What teams, DAGs and tasks cost, and where that has jumped',
-    component: lazy(() => import('./costs/costs-page.tsx')),
+    load: () => import('./costs/costs-page.tsx'),
     tab: { label: 'Cost', icon: Coins },
     filters: 'scope',
   },
@@ -111,21 +111,21 @@ export const PAGES: Page[] = [
     path: '/audit',
     title: 'Audit',
     summary: 'Who changed what, and what policies did by themselves',
-    component: lazy(() => import('./audit/audit-page.tsx')),
+    load: () => import('./audit/audit-page.tsx'),
     tab: { label: 'Audit', icon: ScrollText, adminOnly: true },
   },
   {
     path: '/dag-health',
     title: 'DAG Health',
     summary: 'Files that do not import, and DAGs that are large or unused',
-    component: lazy(() => import('./dag-health/dag-health-page.tsx')),
+    load: () => import('./dag-health/dag-health-page.tsx'),
     filters: 'scope',
   },
-  { path: '/dags/:dagId', title: 'DAG', component: lazy(() => import('./diagnosis/dag-page.tsx')), ownHeading: true },
+  { path: '/dags/:dagId', title: 'DAG', load: () => import('./diagnosis/dag-page.tsx'), ownHeading: true },
   {
     path: '/dags/:dagId/runs/:runId',
     title: 'Run',
-    component: lazy(() => import('./diagnosis/run-page.tsx')),
+    load: () => import('./diagnosis/run-page.tsx'),
     ownHeading: true,
   },
 ];

@@ -1,9 +1,10 @@
-import { Suspense, useEffect } from 'react';
+import { useEffect } from 'react';
 import { EmptyState } from '../components/empty-state.tsx';
 import { PageLink } from '../components/links.tsx';
 import { Skeleton } from '../components/query-view.tsx';
 import { useHost } from '../host/host.ts';
 import type { Page } from '../pages/pages.ts';
+import { useOnDemand } from '../support/use-on-demand.ts';
 import { FreshnessBanner, NoDagsBanner } from './banners.tsx';
 import { ActiveFilters, FilterBar } from './filter-bar.tsx';
 import { PageBoundary } from './page-boundary.tsx';
@@ -24,6 +25,11 @@ function useDocumentTitle(title: string) {
   }, [outer, title]);
 }
 
+function PageBody({ page }: { page: Page }) {
+  const Body = useOnDemand(page.load);
+  return Body ? <Body /> : <Skeleton rows={8} />;
+}
+
 export function PageFrame({ page }: { page: Page }) {
   useDocumentTitle(page.title);
   return (
@@ -41,9 +47,7 @@ export function PageFrame({ page }: { page: Page }) {
       <FreshnessBanner />
       <NoDagsBanner />
       <PageBoundary>
-        <Suspense fallback={<Skeleton rows={8} />}>
-          <page.component />
-        </Suspense>
+        <PageBody page={page} />
       </PageBoundary>
     </main>
   );

@@ -1,18 +1,16 @@
 // The three servers that are measured, each on the same database.
-import { createHmac } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { SignJWT } from 'jose';
+import { signIdentity } from '../../bridge/test/support/sign-identity.ts';
 import { ensureUv } from '../../demo/src/airflow-env.ts';
 import { runCommand } from '../../demo/src/command.ts';
 import { cacheDir, demoDir, repoRoot } from '../../demo/src/paths.ts';
 import { freePort } from '../../demo/src/postgres.ts';
-import { type Dataset, workDir } from './dataset.ts';
+import { type Dataset, TEAM_KINDS, workDir } from './dataset.ts';
 import { type ServerProcess, startServerProcess } from './server-process.ts';
 
 const SECRET = 'secret-of-the-benchmark';
 const ORIGINAL = 'airflow-watcher[standalone]==2.0.0';
-const TEAM_KINDS = ['ingest', 'sync', 'orders', 'report', 'billing', 'export', 'cleanup', 'train', 'mart', 'notify'];
 
 export const storeDir = join(workDir, 'store');
 
@@ -36,7 +34,7 @@ function sharedSettings({ url }: Dataset, port: number): NodeJS.ProcessEnv {
   };
 }
 
-/** The built bridge with metrics and alerting on. */
+/** The built bridge with metrics and alerting on; `watcher.yaml` adds costs, lineage and monitors. */
 export async function startWatcher(
   dataset: Dataset,
   slackUrl: string,
@@ -60,14 +58,7 @@ export async function startWatcher(
 
 /** What the shim would send for that user. */
 export async function identityHeader(claims: Record<string, unknown>): Promise<Record<string, string>> {
-  const identity = await new SignJWT(claims)
-    .setProtectedHeader({ alg: 'HS256' })
-    .setIssuer('airflow-watcher-shim')
-    .setAudience('airflow-watcher-bridge')
-    .setIssuedAt()
-    .setExpirationTime('60s')
-    .sign(createHmac('sha256', SECRET).update('airflow-watcher identity v1').digest());
-  return { 'x-watcher-identity': identity };
+  return { 'x-watcher-identity': await signIdentity(SECRET, claims) };
 }
 
 export async function startOriginal(dataset: Dataset): Promise<ServerProcess> {

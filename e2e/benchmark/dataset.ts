@@ -16,6 +16,21 @@ export interface Size {
   days: number;
 }
 
+export const TEAM_KINDS = [
+  'ingest',
+  'sync',
+  'orders',
+  'report',
+  'billing',
+  'export',
+  'cleanup',
+  'train',
+  'mart',
+  'notify',
+];
+
+export const teamName = (team: number): string => `team${String(team).padStart(4, '0')}`;
+
 export const SIZES = {
   small: { teams: 100, days: 28 },
   large: { teams: 1000, days: 28 },
@@ -24,6 +39,7 @@ export const SIZES = {
 } satisfies Record<string, Size>;
 
 export interface Dataset {
+  teams: number;
   url: string;
   sql: pg.Pool;
   /** For the `airflow` command on this database. */
@@ -70,6 +86,7 @@ export async function openDataset({ teams, days }: Size, existingUrl?: string): 
     ]);
   }
   return {
+    teams,
     url,
     sql,
     airflow,

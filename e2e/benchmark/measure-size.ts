@@ -10,9 +10,16 @@ import { AIRFLOW_LOGIN, KEYS, startAirflowApi, startOriginal, startWatcher, stor
 import { addTeamUsers, countRowsRead, type Dataset, describeDataset } from './dataset.ts';
 import { measurePages } from './pages.ts';
 import { emptyCache, measureThroughput, type Timing, timeRoutes } from './requests.ts';
-import { LONG_WINDOWS, ROUTES } from './routes.ts';
+import { LINEAGE_ROUTES, LONG_WINDOWS, OWN_ROUTES, ROUTES } from './routes.ts';
 import { type ServerProcess, waitUntilSettled } from './server-process.ts';
-import { measureFirstStart, measureRowsPerMinute, measureVisibility, whileViewing } from './sync-measures.ts';
+import {
+  measureFirstStart,
+  measureRowsPerMinute,
+  measureVisibility,
+  waitUntilCostsAreAddedUp,
+  whileViewing,
+} from './sync-measures.ts';
+import { measureLineageIngest, writeSettingsFile } from './warehouse.ts';
 
 const VIEWERS = 100;
 const ROW_COUNT_SECONDS = 60;
@@ -33,6 +40,7 @@ async function using<T>(starting: Promise<ServerProcess>, work: (server: ServerP
 /** Runs `work` while the database keeps changing, with a receiver for Watcher's alerts. */
 async function whileAlive<T>(dataset: Dataset, work: (slackUrl: string) => Promise<T>): Promise<T> {
   await rm(storeDir, { recursive: true, force: true });
+  await writeSettingsFile(dataset);
   const slack = createServer((request, response) => request.resume().on('end', () => response.end('ok')));
   await once(slack.listen(0, '127.0.0.1'), 'listening');
   const stopChurn = await startChurn(dataset.sql);
@@ -51,12 +59,18 @@ function measureUncached(dataset: Dataset, slackUrl: string) {
     say('Watcher: first import');
     const firstStart = await measureFirstStart(url, startedAt);
     await waitUntilSettled(server);
+    say('Watcher: lineage events');
+    const lineageSeconds = await measureLineageIngest(dataset, url);
+    await waitUntilCostsAreAddedUp(url);
     say('Watcher: routes with the cache off');
     return {
       firstStart,
+      lineageSeconds,
       admin: await timeRoutes(url, ROUTES, { headers: KEYS.admin, rounds: 40 }),
       team: await timeRoutes(url, ROUTES, { headers: KEYS.team, rounds: 40 }),
       longWindows: await timeRoutes(url, LONG_WINDOWS, { headers: KEYS.admin, rounds: 3 }),
+      own: await timeRoutes(url, OWN_ROUTES, { headers: KEYS.admin, rounds: 5 }),
+      lineage: await timeRoutes(url, LINEAGE_ROUTES, { headers: KEYS.admin, rounds: 5 }),
       peakBytes: peakBytes(),
     };
   });
@@ -76,7 +90,11 @@ async function measureSteadyState(dataset: Dataset, slackUrl: string) {
     const cpuBefore = cpuSeconds();
     const rowsAlone = await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS);
     const cpuShare = (cpuSeconds() - cpuBefore) / ROW_COUNT_SECONDS;
-    const rowsViewed = await whileViewing(url, userIds, () => measureRowsPerMinute(dataset, ROW_COUNT_SECONDS));
+    const rowsViewed = await whileViewing(url, userIds, async () => {
+      // Each viewer's first request reads their permissions apart.
+      await sleep(2 * STATISTICS_DELAY_MS);
+      return measureRowsPerMinute(dataset, ROW_COUNT_SECONDS);
+    });
     say('Watcher: pages, and the delay until a change shows');
     const pages = await measurePages(url);
     const visibility = await measureVisibility(dataset, url);
@@ -133,9 +151,11 @@ export type SizeResult = Awaited<ReturnType<typeof measureSize>>;
 /** Rows that the sync reads in a minute, without the generated scheduler's. */
 export function measureSyncRows(dataset: Dataset): Promise<number> {
   return whileAlive(dataset, async (slackUrl) => {
+    await sleep(STATISTICS_DELAY_MS);
     const schedulerRows = await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS / 2);
     return using(startWatcher(dataset, slackUrl), async ({ url }) => {
       await measureFirstStart(url, performance.now());
+      await waitUntilCostsAreAddedUp(url);
       await sleep(STATISTICS_DELAY_MS);
       return (await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS)) - schedulerRows;
     });

@@ -54,6 +54,9 @@ export function reportSize(name: string, result: SizeResult): string {
     ],
     compareTimes('7-day and 30-day windows, in total', uncached.longWindows, original?.longWindows),
     ['Slowest of them', slowest(uncached.longWindows, 'medianMs'), slowest(original?.longWindows, 'medianMs'), ''],
+    alone("Slowest of Watcher's other routes", slowest(uncached.own, 'medianMs')),
+    alone('Slowest lineage route', slowest(uncached.lineage, 'medianMs')),
+    alone('A lineage event for every DAG', seconds(uncached.lineageSeconds)),
     compareRates('Repeated requests, admin', steady.perSecond.admin, original?.perSecond.admin),
     compareRates('Repeated requests, team', steady.perSecond.team, original?.perSecond.team),
     [
@@ -82,7 +85,7 @@ export function reportSize(name: string, result: SizeResult): string {
   return [
     `### ${name}: ${number(data.dags)} DAGs, ${number(data.runs)} runs, ${number(data.tasks)} task instances, ${megabytes(data.bytes)}`,
     summary,
-    `Answers other than 200. Watcher: ${refused(uncached.admin)}. Original: ${refused(original?.admin)}. Airflow: ${refused(airflow)}.`,
+    `Answers other than 200. Watcher: ${refused([...uncached.admin, ...uncached.own, ...uncached.lineage])}. Original: ${refused(original?.admin)}. Airflow: ${refused(airflow)}.`,
   ].join('\n\n');
 }
 
@@ -97,6 +100,8 @@ export function reportGrowth(small: SizeResult, large: SizeResult): string {
     growth('First import', ({ uncached }) => uncached.firstStart.allHistorySeconds),
     growth('All 24 routes', ({ uncached }) => total(uncached.admin)),
     growth('CPU for sync, evaluation and alerting', ({ steady }) => steady.cpuShare),
+    growth('Taking lineage events', ({ uncached }) => uncached.lineageSeconds),
+    growth('Lineage routes', ({ uncached }) => total(uncached.lineage)),
     growth('Store', ({ storeBytes }) => storeBytes),
   ]);
 }

@@ -1,3 +1,5 @@
+import { tableUriOf } from './warehouse.ts';
+
 /** The 24 routes that the Python original has, with their default windows. */
 export const ROUTES = [
   '/failures/',
@@ -31,3 +33,25 @@ const WINDOWED = /failures|sla|retries|failure-patterns|lag|correlations/;
 export const LONG_WINDOWS = [168, 720].flatMap((hours) =>
   ROUTES.filter((route) => WINDOWED.test(route)).map((route) => `${route}?hours=${hours}`),
 );
+
+/** The costliest of the routes that the Python original lacks. */
+export const OWN_ROUTES = [
+  '/attention',
+  '/status',
+  '/pipelines',
+  '/dags',
+  '/monitor/dashboard',
+  '/monitor/incidents',
+  '/costs',
+  '/data/quality',
+  '/data/monitors',
+];
+
+const TABLE = encodeURIComponent(tableUriOf(7, 'orders'));
+
+export const LINEAGE_ROUTES = [
+  '/lineage/graph',
+  `/lineage/graph?level=column&focus=${TABLE}`,
+  '/lineage/search?level=column&search=amount',
+  `/lineage/impact?node=${TABLE}`,
+];

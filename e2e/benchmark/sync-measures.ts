@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quantile } from 'd3-array';
 import { identityHeader, KEYS } from './contenders.ts';
-import { countRowsRead, type Dataset } from './dataset.ts';
+import { countRowsRead, type Dataset, teamName } from './dataset.ts';
 import { timeRequest } from './requests.ts';
 import { waitUntil } from './server-process.ts';
 
@@ -41,6 +41,13 @@ export async function measureFirstStart(base: string, startedAt: number): Promis
   };
 }
 
+/** That follows the first import, and reads from Airflow's database once. */
+export function waitUntilCostsAreAddedUp(base: string): Promise<void> {
+  const isReady = async (): Promise<boolean> =>
+    (await getData<{ estimates: string }>(base, '/costs')).estimates === 'ready';
+  return waitUntil('the costs are added up', isReady, IMPORT_TIMEOUT_MS, 2000);
+}
+
 /** By everything that is connected, the generated scheduler included. */
 export async function measureRowsPerMinute(dataset: Dataset, seconds: number): Promise<number> {
   const before = await countRowsRead(dataset);
@@ -61,7 +68,7 @@ export async function whileViewing<T>(base: string, userIds: number[], work: () 
   };
   const viewers = userIds.map((uid, index) =>
     repeat((index / userIds.length) * PAGE_REFRESH_MS, PAGE_REFRESH_MS, async () => {
-      const headers = await identityHeader({ sub: `team${String(index).padStart(4, '0')}`, uid });
+      const headers = await identityHeader({ sub: teamName(index), uid });
       return Promise.all(DASHBOARD.map((path) => timeRequest(`${base}/api/watcher${path}`, headers)));
     }),
   );

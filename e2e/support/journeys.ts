@@ -1,6 +1,5 @@
-import { createHmac } from 'node:crypto';
 import { expect } from '@playwright/test';
-import { SignJWT } from 'jose';
+import { signIdentity } from '../../bridge/test/support/sign-identity.ts';
 import type { Site } from '../../demo/src/site.ts';
 import { ALL_DAGS } from './users.ts';
 import { MENU, type Visitor } from './visitor.ts';
@@ -23,10 +22,5 @@ export async function tourTheMenu(visitor: Visitor, ownDags: string[]): Promise<
 /** The header that the shim would send for the demo's admin, signed with this Airflow's real secret. */
 export async function adminIdentity(site: Site): Promise<Record<string, string>> {
   const secret = site.env.AIRFLOW__API__SECRET_KEY ?? site.env.AIRFLOW__WEBSERVER__SECRET_KEY ?? '';
-  const token = await new SignJWT({ sub: 'admin', uid: 1, iss: 'airflow-watcher-shim', aud: 'airflow-watcher-bridge' })
-    .setProtectedHeader({ alg: 'HS256' })
-    .setIssuedAt()
-    .setExpirationTime('60s')
-    .sign(createHmac('sha256', secret).update('airflow-watcher identity v1').digest());
-  return { 'X-Watcher-Identity': token };
+  return { 'X-Watcher-Identity': await signIdentity(secret, { sub: 'admin', uid: 1 }) };
 }

@@ -3,7 +3,8 @@ import { SignJWT, UnsecuredJWT } from 'jose';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { echoRoute } from '../../test/http/probe-routes.ts';
 import { login, SECRET, startProbe } from '../../test/http/probe-server.ts';
-import { grantClaim, signIdentity } from '../../test/support/api-client.ts';
+import { grantClaim } from '../../test/support/api-client.ts';
+import { signIdentity } from '../../test/support/sign-identity.ts';
 import { IdentityVerifier } from './identity.ts';
 
 const routes = [echoRoute('/whoami')];

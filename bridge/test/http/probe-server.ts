@@ -14,7 +14,8 @@ import { listen } from '../../src/http/listen.ts';
 import { createHttpServer } from '../../src/http/server.ts';
 import { createLogger } from '../../src/support/logger.ts';
 import { SnapshotTable } from '../../src/sync/snapshot-table.ts';
-import { type Grant, grantClaim, signIdentity } from '../support/api-client.ts';
+import { type Grant, grantClaim } from '../support/api-client.ts';
+import { signIdentity } from '../support/sign-identity.ts';
 
 export const SECRET = 'secret-of-the-probe';
 export const KEY = { authorization: 'Bearer all' };

@@ -5,11 +5,12 @@ import { freePort } from '../../../demo/src/postgres.ts';
 import { startBridge } from '../../src/cli/start-bridge.ts';
 import { loadConfig } from '../../src/config/load-config.ts';
 import type { Instant } from '../../src/support/time.ts';
-import { ApiClient, type Grant, grantClaim, signIdentity } from './api-client.ts';
+import { ApiClient, type Grant, grantClaim } from './api-client.ts';
 import { cachedBuild } from './build-cache.ts';
 import { closeWithFile } from './open-resources.ts';
 import type { SeededUser } from './seed/access-seeds.ts';
 import { startServer } from './servers/start-server.ts';
+import { signIdentity } from './sign-identity.ts';
 import { NOW } from './test-time.ts';
 
 export const SECRET = 'secret-of-the-test-bridge';

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { echoRoute, failuresRoute } from '../../../test/http/probe-routes.ts';
 import { KEY, login, SECRET, startProbe, WEATHER_KEY } from '../../../test/http/probe-server.ts';
-import { signIdentity } from '../../../test/support/api-client.ts';
+import { signIdentity } from '../../../test/support/sign-identity.ts';
 import { Reply } from '../../features/common/route.ts';
 import { dagParams, scopeQuery } from '../../features/common/schemas.ts';
 import { backendDown } from '../../support/errors.ts';

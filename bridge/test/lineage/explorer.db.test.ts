@@ -62,7 +62,7 @@ describe("events of Airflow's real provider", () => {
       last_update: { dag_id: 'ecommerce_sales_etl', run_id: 'first_load' },
       columns: expect.arrayContaining([{ name: 'amount', data_type: 'numeric', quality: null }]),
       upstream: { pipelines: 1, tables: 1, columns: 7 },
-      downstream: { pipelines: 3, tables: 3, columns: 6 },
+      downstream: { pipelines: 3, tables: 3, columns: 5 },
     });
   });
 

@@ -12,24 +12,25 @@ export interface Place extends Point {
 const LOOP_WIDTH = 24;
 
 /**
- * From the right of one place to the left of the other, passing level through each column between them. Dagre's own
- * points alternate between the gaps and the columns, and end wherever the line meets the node.
+ * From side to side, passing level through each column in between. Dagre's own points alternate between the gaps and the
+ * columns, and end wherever the line meets the node.
  */
 export function routeEdge(from: Place, to: Place, dagrePoints: Point[], columnWidths: Map<number, number>): Point[] {
-  const side = (place: Place, sign: number): Point => ({ x: place.x + (sign * place.width) / 2, y: place.y });
+  const way = to.x < from.x ? -1 : 1;
+  // An edge that runs backwards lies lower, clear of one that runs forwards between the same two.
+  const side = ({ x, y, width, height }: Place, sign: number): Point => ({
+    x: x + (sign * width) / 2,
+    y: way < 0 ? y + height / 4 : y,
+  });
   if (from.x === to.x) {
     const turn = { x: side(from, 1).x + LOOP_WIDTH, y: (from.y + to.y) / 2 };
     return [side(from, 1), turn, side(to, 1)];
   }
-  const between = dagrePoints.slice(1, -1);
-  if (to.x < from.x) return [side(from, -1), ...between, side(to, 1)];
-  const columnEdge = (place: Place, sign: number): Point =>
-    side({ ...place, width: columnWidths.get(place.x) ?? 0 }, sign);
-  const passes = between
-    .filter(({ x }) => columnWidths.has(x))
-    .flatMap((point) => [-1, 1].map((sign) => columnEdge({ ...from, ...point }, sign)));
-  const points = [side(from, 1), columnEdge(from, 1), ...passes, columnEdge(to, -1), side(to, -1)];
-  return points.filter((point, index) => point.x !== points[index - 1]?.x);
+  const passes = dagrePoints.slice(1, -1).flatMap((point) => {
+    const width = columnWidths.get(point.x);
+    return width === undefined ? [] : [-way, way].map((sign) => side({ ...point, width, height: 0 }, sign));
+  });
+  return [side(from, way), ...passes, side(to, -way)];
 }
 
 export function pathOf(points: Point[]): string {

@@ -33,7 +33,7 @@ function outlineOf({ nodes, edges }: Graph): string {
   return JSON.stringify({
     nodes: nodes.map(({ shape, rows, ...node }) => ({
       ...texts(node),
-      detail: node.state === null ? node.detail?.replace(/./gs, 'x') : undefined,
+      detail: node.state === null ? node.detail : undefined,
       shape,
       rows: rows?.map(texts),
     })),
@@ -51,7 +51,8 @@ export function GraphCanvas(props: GraphCanvasProps) {
   const items = graph.nodes.flatMap(itemsOf);
   const matches = needle ? items.filter((item) => item.label.toLowerCase().includes(needle)).map(({ id }) => id) : [];
   const selected = props.selected != null && layout.nodes.has(props.selected) ? props.selected : null;
-  const found: Highlight | null = needle ? { hasItem: (id) => matches.includes(id), hasEdge: () => false } : null;
+  const found: Highlight | null =
+    matches.length > 0 ? { hasItem: (id) => matches.includes(id), hasEdge: () => false } : null;
   const lit = found ?? (selected ? pathThrough(graph, selected, lights) : null);
   const failed = graph.nodes.filter((node) => node.state === 'failed' || node.tone === 'red').map(({ id }) => id);
   const view = useViewport(layout, { matches, wanted: selected ?? props.anchor ?? failed[0], centred: props.centred });

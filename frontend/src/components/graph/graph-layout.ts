@@ -3,8 +3,9 @@ import { type Place, type Point, routeEdge } from './edge-route.ts';
 import { reachable } from './graph-model.ts';
 import { heightOf, NODE_HEIGHT, type NodeOutline, ROW_HEIGHT, widthOf } from './node-size.ts';
 
-const GAP = 44;
-const WIDE_GAP = 104;
+const GAP = 40;
+const ROWS_GAP = 72;
+const LABELLED_GAP = 112;
 /** Separate parts of a graph are packed in rows, to about this width for each unit of height. */
 const ASPECT_RATIO = 3;
 
@@ -38,12 +39,15 @@ function layOutPart({ nodes, edges }: Shape, { nodeOf, widthOf, ranksep }: Measu
   for (const { from, to } of edges) if (nodeOf(from) !== nodeOf(to)) graph.setEdge(nodeOf(from), nodeOf(to), {});
   layout(graph);
 
-  const places = new Map<string, Place>();
   const columnWidths = new Map<number, number>();
-  for (const { id, rows = [] } of nodes) {
-    const { x, y, width, height }: Place = graph.node(id);
-    places.set(id, { x, y, width, height });
+  for (const { x, width } of nodes.map(({ id }): Place => graph.node(id))) {
     columnWidths.set(x, Math.max(width, columnWidths.get(x) ?? 0));
+  }
+  const places = new Map<string, Place>();
+  for (const { id, rows = [] } of nodes) {
+    const { x, y, height }: Place = graph.node(id);
+    const width = columnWidths.get(x) ?? 0;
+    places.set(id, { x, y, width, height });
     const top = y - height / 2 + NODE_HEIGHT;
     for (const [index, row] of rows.entries()) {
       places.set(row.id, { x, y: top + (index + 0.5) * ROW_HEIGHT, width, height: ROW_HEIGHT });
@@ -75,13 +79,13 @@ function partsOf({ nodes, edges }: Shape, nodeOf: Measures['nodeOf']): Shape[] {
 export function layOut({ nodes, edges: allEdges }: Shape): Layout {
   const owners = new Map(nodes.flatMap((node) => [node, ...(node.rows ?? [])].map(({ id }) => [id, node.id])));
   const edges = allEdges.filter(({ from, to }) => owners.has(from) && owners.has(to));
-  // One width for each shape, so that the columns of separate parts line up.
-  const widths = new Map<NodeOutline['shape'], number>();
-  for (const node of nodes) widths.set(node.shape, Math.max(widthOf(node), widths.get(node.shape) ?? 0));
+  // One width for all boxes, so that the columns of separate parts line up. Any other node is as wide as its column.
+  const isBox = ({ shape = 'box' }: NodeOutline) => shape === 'box';
+  const boxWidth = Math.max(0, ...nodes.filter(isBox).map(widthOf));
   const measures: Measures = {
     nodeOf: (id) => owners.get(id) ?? id,
-    widthOf: (node) => Math.ceil(widths.get(node.shape) ?? 0),
-    ranksep: edges.some((edge) => edge.label) || nodes.some((node) => node.rows) ? WIDE_GAP : GAP,
+    widthOf: (node) => (isBox(node) ? boxWidth : widthOf(node)),
+    ranksep: edges.some((edge) => edge.label) ? LABELLED_GAP : nodes.some((node) => node.rows) ? ROWS_GAP : GAP,
   };
   const parts = partsOf({ nodes, edges }, measures.nodeOf).map((part) => layOutPart(part, measures));
   const area = parts.reduce((sum, part) => sum + (part.width + GAP) * (part.height + GAP), 0);

@@ -159,12 +159,7 @@ interface EdgeMarkProps {
 }
 
 export function EdgeMark({ edge, points, marker, light }: EdgeMarkProps) {
-  // The last stretch that is not level is where an edge stands apart from those that it leaves with.
-  const bend = Math.max(
-    1,
-    points.findLastIndex((point, index) => index > 0 && point.y !== points[index - 1]?.y),
-  );
-  const [before, after] = [points[bend - 1], points[bend]];
+  const [before, after] = points.slice(-2);
   return (
     <g className="graph-edge" data-dimmed={light === 'dimmed'} data-lit={light === 'lit'}>
       <path
@@ -173,7 +168,7 @@ export function EdgeMark({ edge, points, marker, light }: EdgeMarkProps) {
         strokeDasharray={edge.dashed ? '5 4' : undefined}
       />
       {edge.label && before && after && (
-        <text x={(before.x + after.x) / 2} y={(before.y + after.y) / 2 - 6}>
+        <text x={(before.x + after.x) / 2} y={(before.y + after.y) / 2 + (after.x < before.x ? 14 : -6)}>
           {edge.label}
         </text>
       )}

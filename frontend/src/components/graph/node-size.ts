@@ -2,14 +2,19 @@ import type { NodeShape } from './graph-model.ts';
 
 export const NODE_HEIGHT = 48;
 export const ROW_HEIGHT = 24;
-export const MAX_LABEL_LENGTH = 32;
 export const MAX_ROW_DETAIL_LENGTH = 14;
+const MAX_LABEL_LENGTH = 32;
 const CARD_FOOT = 6;
-const CHARACTER_WIDTH = 7.2;
-const DETAIL_CHARACTER_WIDTH = 6.1;
+const MIN_TEXT_WIDTH = 100;
 const NODE_PADDING = 58;
-const ROW_PADDING = 48;
-const MIN_LABEL_LENGTH = 12;
+const CYLINDER_LID = 10;
+const ROW_PADDING = 54;
+
+/** As the stylesheets have them. */
+const FONTS = { label: '550 13px', detail: '11px', row: '12.5px' };
+const FAMILY = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif';
+const FALLBACK_CHARACTER_WIDTH = 8;
+const ruler = typeof OffscreenCanvas === 'undefined' ? null : new OffscreenCanvas(1, 1).getContext('2d');
 
 interface Texts {
   id: string;
@@ -30,13 +35,18 @@ export function shorten(text: string, length = MAX_LABEL_LENGTH): string {
   return `${characters.slice(0, half - 1).join('')}…${characters.slice(-half).join('')}`;
 }
 
-const widthOfLabel = (label: string): number => shorten(label).length * CHARACTER_WIDTH;
-const widthOfDetail = (detail = '', length?: number): number => shorten(detail, length).length * DETAIL_CHARACTER_WIDTH;
+function measure(font: keyof typeof FONTS, text = '', length?: number): number {
+  const shown = shorten(text, length);
+  if (!ruler) return shown.length * FALLBACK_CHARACTER_WIDTH;
+  ruler.font = `${FONTS[font]} ${FAMILY}`;
+  return ruler.measureText(shown).width;
+}
 
-export function widthOf({ label, detail, rows = [] }: NodeOutline): number {
-  const heading = Math.max(MIN_LABEL_LENGTH * CHARACTER_WIDTH, widthOfLabel(label), widthOfDetail(detail));
-  const rowWidths = rows.map((row) => widthOfLabel(row.label) + widthOfDetail(row.detail, MAX_ROW_DETAIL_LENGTH));
-  return Math.max(heading + NODE_PADDING, ...rowWidths.map((width) => width + ROW_PADDING));
+export function widthOf({ label, detail, shape, rows = [] }: NodeOutline): number {
+  const heading = Math.max(MIN_TEXT_WIDTH, measure('label', label), measure('detail', detail));
+  const rowWidths = rows.map((row) => measure('row', row.label) + measure('detail', row.detail, MAX_ROW_DETAIL_LENGTH));
+  const padding = NODE_PADDING + (shape === 'cylinder' ? CYLINDER_LID : 0);
+  return Math.ceil(Math.max(heading + padding, ...rowWidths.map((width) => width + ROW_PADDING)));
 }
 
 export const heightOf = ({ rows = [] }: NodeOutline): number =>

@@ -13,7 +13,7 @@ import { NodeLabel } from './node-label.tsx';
 const SEVERITIES = ['critical', 'high', 'medium', 'low'] as const;
 
 export function ImpactList({ id, onChoose }: { id: string; onChoose(node: NamedNode): void }) {
-  const result = useApi('/lineage/impact', { query: { node: id }, poll: 'slow' });
+  const result = useApi('/lineage/impact', { query: { node: id }, poll: 'never' });
   const report = apiUrl(useHost(), '/lineage/impact', {}, { node: id, format: 'csv' });
   const download = useDownload();
   return (

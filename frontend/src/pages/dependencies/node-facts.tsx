@@ -1,4 +1,5 @@
 import { ArrowLeftToLine, ArrowRightFromLine } from 'lucide-react';
+import { Fragment } from 'react';
 import type { Data } from '../../api/types.ts';
 import { Badge } from '../../components/badge.tsx';
 import { Facts } from '../../components/facts.tsx';
@@ -9,6 +10,17 @@ import { formatNumber, plural, UNKNOWN } from '../../support/format.ts';
 import { describeDag, TYPES, toneOfQuality } from './lineage-model.ts';
 
 export type Details = Data<'/lineage/node'>;
+
+/** A long one wraps after a slash. */
+function FullName({ name }: { name: string }) {
+  const parts = [...name.matchAll(/[^/#]*[/#]*/g)].map(({ 0: text, index }) => (
+    <Fragment key={index}>
+      {text}
+      <wbr />
+    </Fragment>
+  ));
+  return <code>{parts}</code>;
+}
 
 function Score({ score }: { score: number | null }) {
   if (score === null) return <span className="muted">Not checked</span>;
@@ -35,7 +47,7 @@ function Reach({ node, direction }: { node: Details; direction: 'upstream' | 'do
         <Icon /> {direction === 'upstream' ? 'Upstream' : 'Downstream'}
       </span>
       <strong>{formatNumber(pipelines + tables + columns)}</strong>
-      <small className="muted">{parts.filter(Boolean).join(', ')}</small>
+      <small className="muted">{parts.flatMap((part) => (part ? part.replace(' ', '\u00a0') : [])).join(', ')}</small>
     </li>
   );
 }
@@ -45,7 +57,7 @@ export function NodeFacts({ node }: { node: Details }) {
   const isPartOfDag = node.type !== 'column' && node.within !== null;
   return (
     <>
-      {node.type === 'dag' && !node.is_missing ? <DagLink dagId={node.name} /> : <code>{node.name}</code>}
+      {node.type === 'dag' && !node.is_missing ? <DagLink dagId={node.name} /> : <FullName name={node.name} />}
       {node.description && <p>{node.description}</p>}
       {node.is_read_only && (
         <p className="muted">Your DAGs only read this, so its owner, checks and sources are not shown.</p>

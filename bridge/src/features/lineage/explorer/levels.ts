@@ -114,13 +114,10 @@ function columnLevel(view: LineageView): LevelRules {
       const tables = new Set(stepsIn(view, node).flatMap((step) => view.tablesAt(step, 'downstream')));
       return [...tables].flatMap((table) => columnsIn(table, linkedColumnsOf(view, table)));
     },
-    neighbours: (node, direction) =>
-      node.type === 'column'
-        ? view
-            .stepsAt(node.table, direction)
-            .flatMap((step) => view.columnLinksOf(step).next(node, direction))
-            .map((column) => neighbour(columnRef(column), 'column'))
-        : [],
+    neighbours(node, direction) {
+      const links = node.type === 'column' ? view.columnLinksAt(node.table, direction).next(node.column) : [];
+      return links.map((link) => neighbour(columnRef(link), 'column'));
+    },
     counts: () => true,
   };
 }

@@ -1,7 +1,7 @@
 import { compareText } from '../../../support/collections.ts';
 import { ANY_COLUMN } from '../events/facts.ts';
 import { columnRef, dagRef, idOf, type NodeRef, refOfStep, tableRef } from '../graph/node-ref.ts';
-import { isJobless, type PackedLink } from '../graph/step.ts';
+import { isJobless } from '../graph/step.ts';
 import type { LineageView } from '../graph/view.ts';
 import type { TableUri } from '../lineage.ts';
 import { shortNameOf } from '../table-uri.ts';
@@ -18,9 +18,9 @@ const [WHOLE, START, PART, IN_FULL_NAME] = [0, 1, 2, 3];
 
 function closenessOf(label: string, needle: string): number | null {
   const text = label.toLowerCase();
+  if (!text.includes(needle)) return null;
   if (text === needle || text.endsWith(`.${needle}`)) return WHOLE;
-  if (text.startsWith(needle) || text.includes(`.${needle}`)) return START;
-  return text.includes(needle) ? PART : null;
+  return text.startsWith(needle) || text.includes(`.${needle}`) ? START : PART;
 }
 
 /** Keeps the best few of what may be a hundred thousand matches. */
@@ -62,9 +62,10 @@ function findColumns(view: LineageView, needle: string, best: BestMatches): void
   }
   for (const { uri, columns } of view.knownTables()) for (const { name } of columns) offer(uri, name);
   const asJson = JSON.stringify(ofColumn).slice(1, -1);
-  for (const { links, tables } of view.steps()) {
+  for (const step of view.steps()) {
+    const { links, tables } = step;
     if (!links?.toLowerCase().includes(asJson)) continue;
-    for (const [from, column, to, toColumn] of JSON.parse(links) as PackedLink[]) {
+    for (const [from, column, to, toColumn] of view.linksOf(step)) {
       offer(view.names.mainOf(tables[from] ?? ''), column);
       if (to !== undefined && toColumn !== undefined) offer(view.names.mainOf(tables[to] ?? ''), toColumn);
     }
@@ -81,17 +82,22 @@ export function searchNodes(view: LineageView, text: string, level: Level, limit
     if (isActive) best.offer(closenessOf(dagId, needle), dagRef(dagId));
   }
   for (const dagId of view.linkedDagIds()) {
-    if (view.stepsOf(dagId).length > 0) best.offer(closenessOf(dagId, needle), dagRef(dagId));
+    const closeness = closenessOf(dagId, needle);
+    if (closeness !== null && view.stepsOf(dagId).length > 0) best.offer(closeness, dagRef(dagId));
   }
   for (const step of view.steps()) {
     for (const table of step.tables) tables.add(view.names.mainOf(table));
     const label = isJobless(step) ? null : (step.name ?? step.taskId);
     if (label !== null) best.offer(closenessOf(label, needle), refOfStep(step));
   }
+  const lastPart = needle.slice(needle.lastIndexOf('.') + 1);
   for (const table of tables) {
-    const inFullName = table.toLowerCase().includes(needle) ? IN_FULL_NAME : null;
+    const text = table.toLowerCase();
+    if (!text.includes(lastPart)) continue;
+    const inFullName = text.includes(needle) ? IN_FULL_NAME : null;
     best.offer(closenessOf(shortNameOf(table), needle) ?? inFullName, tableRef(table));
   }
-  if (best.wants(WHOLE, 'column')) findColumns(view, needle, best);
+  // One letter is in nearly every column's name.
+  if (needle.length > 1 && best.wants(WHOLE, 'column')) findColumns(view, needle, best);
   return best.kept.map(({ node }) => describeNode(view, node));
 }

@@ -3,62 +3,64 @@ import type { TableUri } from '../lineage.ts';
 import type { Direction, PackedLink, Step } from './step.ts';
 import type { TableNames } from './table-names.ts';
 
-export interface Column {
+export interface ColumnLink {
+  step: Step;
   table: TableUri;
   column: string;
 }
 
-/** One column of the step's, and where it leads in one direction. */
 interface End {
-  column: string;
-  next: Column[];
-  shapesAll: boolean;
+  name: string;
+  next: ColumnLink[];
+  /** The steps that it bears on as a whole. */
+  shapes: Step[];
 }
 
-type Ends = Map<TableUri, Map<string, End>>;
-
-function endAt(ends: Ends, { table, column }: Column): End {
-  const columns = ends.get(table) ?? new Map<string, End>();
-  const end = columns.get(column.toLowerCase()) ?? { column, next: [], shapesAll: false };
-  ends.set(table, columns.set(column.toLowerCase(), end));
-  return end;
-}
-
-/** A step's links between columns, unpacked for one answer. Names match in any case, as they do in SQL. */
+/** Where one table's columns lead in one direction, unpacked for one answer. Names match in any case, as in SQL. */
 export class ColumnLinks {
-  static readonly NONE = new ColumnLinks();
+  /** The steps that any column bears on, since they do not say which do. */
+  readonly vagueSteps: Step[] = [];
+  private readonly ends = new Map<string, End>();
 
-  private readonly ends: Record<Direction, Ends> = { upstream: new Map(), downstream: new Map() };
+  constructor(
+    private readonly table: TableUri,
+    private readonly direction: Direction,
+    private readonly names: TableNames,
+  ) {}
 
-  static of(step: Step, names: TableNames): ColumnLinks {
-    const links = new ColumnLinks();
-    const at = (position: number, column: string) => ({ table: names.mainOf(step.tables[position] ?? ''), column });
-    for (const [position, column, toPosition, toColumn] of JSON.parse(step.links ?? '[]') as PackedLink[]) {
-      const from = at(position, column);
-      const end = endAt(links.ends.downstream, from);
-      if (toPosition === undefined || toColumn === undefined) end.shapesAll = true;
-      else {
-        const to = at(toPosition, toColumn);
-        end.next.push(to);
-        endAt(links.ends.upstream, to).next.push(from);
-      }
+  add(step: Step, links: readonly PackedLink[]): void {
+    const tableAt = (position: number): TableUri => this.names.mainOf(step.tables[position] ?? '');
+    let namesColumns = false;
+    let takesAll = false;
+    for (const [from, fromColumn, to, toColumn] of links) {
+      const [near, column, far, farColumn] =
+        this.direction === 'downstream' ? [from, fromColumn, to, toColumn] : [to, toColumn, from, fromColumn];
+      if (near === undefined || column === undefined || tableAt(near) !== this.table) continue;
+      namesColumns = true;
+      if (column === ANY_COLUMN) takesAll = true;
+      else if (far === undefined || farColumn === undefined) this.endAt(column).shapes.push(step);
+      else this.endAt(column).next.push({ step, table: tableAt(far), column: farColumn });
     }
-    return links;
+    if (takesAll || !namesColumns) this.vagueSteps.push(step);
   }
 
-  /** The table's columns from which links lead in that direction. */
-  columnsOf(table: TableUri, direction: Direction): string[] {
-    const ends = [...(this.ends[direction].get(table)?.values() ?? [])];
-    return ends.map((end) => end.column).filter((column) => column !== ANY_COLUMN);
+  columns(): string[] {
+    return [...this.ends.values()].map((end) => end.name);
   }
 
-  next({ table, column }: Column, direction: Direction): readonly Column[] {
-    return this.ends[direction].get(table)?.get(column.toLowerCase())?.next ?? [];
+  next(column: string): readonly ColumnLink[] {
+    return this.ends.get(column.toLowerCase())?.next ?? [];
   }
 
-  /** Whether the column bears on the step as a whole, which it does too where the step does not say. */
-  shapesAll({ table, column }: Column, direction: Direction): boolean {
-    const columns = this.ends[direction].get(table);
-    return !columns || columns.has(ANY_COLUMN) || columns.get(column.toLowerCase())?.shapesAll === true;
+  shapedBy(column: string): readonly Step[] {
+    return this.ends.get(column.toLowerCase())?.shapes ?? [];
+  }
+
+  private endAt(name: string): End {
+    const end = this.ends.get(name.toLowerCase()) ?? { name, next: [], shapes: [] };
+    // All bridges spell it alike, whichever step came first.
+    if (name > end.name) end.name = name;
+    this.ends.set(name.toLowerCase(), end);
+    return end;
   }
 }

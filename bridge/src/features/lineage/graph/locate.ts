@@ -14,9 +14,7 @@ export function stepsIn(view: LineageView, node: NodeRef): Step[] {
 
 /** Those that links lead to or from. */
 export function linkedColumnsOf(view: LineageView, table: TableUri): string[] {
-  const columns = DIRECTIONS.flatMap((direction) =>
-    view.stepsAt(table, direction).flatMap((step) => view.columnLinksOf(step).columnsOf(table, direction)),
-  );
+  const columns = DIRECTIONS.flatMap((direction) => view.columnLinksAt(table, direction).columns());
   return [...new Map(columns.sort(compareText).map((column) => [column.toLowerCase(), column])).values()];
 }
 

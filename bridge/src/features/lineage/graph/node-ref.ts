@@ -11,7 +11,11 @@ export type NodeRef =
 
 export const dagRef = (dagId: string): NodeRef => ({ type: 'dag', dagId });
 export const tableRef = (table: TableUri): NodeRef => ({ type: 'dataset', table });
-export const columnRef = (column: { table: TableUri; column: string }): NodeRef => ({ type: 'column', ...column });
+export const columnRef = ({ table, column }: { table: TableUri; column: string }): NodeRef => ({
+  type: 'column',
+  table,
+  column,
+});
 
 /** A task's events and its outlets are two steps, and one node. */
 export function refOfStep({ jobId, dagId, taskId, name }: Step): NodeRef {

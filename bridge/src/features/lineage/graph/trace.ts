@@ -40,28 +40,22 @@ class Trace {
     if (node.type === 'dag')
       for (const link of this.view.linkedDags(node.dagId, this.direction)) this.enterDag(link.dagId);
     else if (node.type === 'dataset') this.leaveTable(node.table);
-    else if (node.type === 'column') {
-      for (const step of this.view.stepsAt(node.table, this.direction)) {
-        if (this.view.columnLinksOf(step).shapesAll(node, this.direction)) this.enterStep(step);
-        this.followColumn(step, node.table, node.column);
-      }
-    }
+    else if (node.type === 'column') this.leaveColumn(node.table, node.column);
   }
 
+  /** Of the origin it notes the columns one step away too. Beyond those, whole tables are affected. */
   private leaveTable(table: TableUri): void {
-    const isOrigin = this.origin.type === 'dataset' && this.origin.table === table;
-    for (const step of this.view.stepsAt(table, this.direction)) {
-      this.enterStep(step);
-      if (!isOrigin) continue;
-      for (const column of this.view.columnLinksOf(step).columnsOf(table, this.direction)) {
-        this.followColumn(step, table, column);
-      }
-    }
+    for (const step of this.view.stepsAt(table, this.direction)) this.enterStep(step);
+    if (this.origin.type !== 'dataset' || this.origin.table !== table) return;
+    const links = this.view.columnLinksAt(table, this.direction);
+    for (const column of links.columns()) for (const next of links.next(column)) this.note(columnRef(next));
   }
 
-  private followColumn(step: Step, table: TableUri, column: string): void {
-    for (const next of this.view.columnLinksOf(step).next({ table, column }, this.direction)) {
-      if (!isJobless(step)) this.note(pipelineOf(step));
+  private leaveColumn(table: TableUri, column: string): void {
+    const links = this.view.columnLinksAt(table, this.direction);
+    for (const step of [...links.vagueSteps, ...links.shapedBy(column)]) this.enterStep(step);
+    for (const next of links.next(column)) {
+      if (!isJobless(next.step)) this.note(pipelineOf(next.step));
       this.note(tableRef(next.table));
       this.follow(columnRef(next));
     }

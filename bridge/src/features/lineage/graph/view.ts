@@ -5,9 +5,12 @@ import type { LinkIndex } from '../../dependencies/link-index.ts';
 import type { KnownTable, TableCatalog, TableUri } from '../lineage.ts';
 import { ColumnLinks } from './column-links.ts';
 import type { ReportedSteps } from './reported-steps.ts';
-import { type Direction, type Step, sideOf } from './step.ts';
+import { type Direction, type PackedLink, type Step, sideOf } from './step.ts';
 import type { StepIndex } from './step-index.ts';
 import type { TableNames } from './table-names.ts';
+
+/** Up to this many, unpacking a step's links once for each of its tables costs less than keeping them. */
+const FEW_TABLES = 4;
 
 interface Sources {
   snapshot: Snapshot;
@@ -28,7 +31,8 @@ export class LineageView {
   readonly snapshot: Snapshot;
   readonly names: TableNames;
   private readonly indexes: StepIndex[];
-  private readonly columnLinks = new Map<Step, ColumnLinks>();
+  private readonly columnLinks = new Map<string, ColumnLinks>();
+  private readonly unpacked = new Map<Step, PackedLink[]>();
 
   constructor(
     readonly scope: Scope,
@@ -94,10 +98,19 @@ export class LineageView {
       .filter((link) => link.kind !== 'dataset' && this.scope.has(link.dagId));
   }
 
-  columnLinksOf(step: Step): ColumnLinks {
-    if (step.links === null) return ColumnLinks.NONE;
-    const links = this.columnLinks.get(step) ?? ColumnLinks.of(step, this.names);
-    this.columnLinks.set(step, links);
+  columnLinksAt(table: TableUri, direction: Direction): ColumnLinks {
+    const key = `${direction} ${table}`;
+    const known = this.columnLinks.get(key);
+    if (known) return known;
+    const links = new ColumnLinks(table, direction, this.names);
+    for (const step of this.stepsAt(table, direction)) links.add(step, this.linksOf(step));
+    this.columnLinks.set(key, links);
+    return links;
+  }
+
+  linksOf(step: Step): PackedLink[] {
+    const links: PackedLink[] = this.unpacked.get(step) ?? JSON.parse(step.links ?? '[]');
+    if (step.tables.length > FEW_TABLES) this.unpacked.set(step, links);
     return links;
   }
 

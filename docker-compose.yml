@@ -5,6 +5,8 @@ x-shared-settings: &shared-settings
   AIRFLOW__API__BASE_URL: http://localhost:8080
   AIRFLOW__API__SECRET_KEY: demo-only-secret-key-that-everyone-knows
   AIRFLOW__CORE__AUTH_MANAGER: airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager
+  # Airflow sends lineage and runs its gate with this; demo/watcher.yaml gives it to the bridge.
+  WATCHER_API_KEY: demo-only-key-that-everyone-knows
 
 x-airflow: &airflow
   build:
@@ -21,6 +23,14 @@ x-airflow: &airflow
     AIRFLOW__CORE__PARALLELISM: "6"
     AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:airflow@postgres/airflow
     AIRFLOW__FAB__AUTH_RATE_LIMITED: "False"
+    AIRFLOW__OPENLINEAGE__EMISSION_POLICY: >-
+      [{"scope": {}, "controls": {"emit": false}},
+      {"scope": {"operator": "airflow.providers.common.sql.operators.sql.SQLExecuteQueryOperator"}, "controls": {"emit": true}}]
+    AIRFLOW__OPENLINEAGE__EXECUTION_TIMEOUT: "60"
+    AIRFLOW__OPENLINEAGE__TRANSPORT: >-
+      {"type": "http", "url": "http://bridge:8081", "compression": "gzip",
+      "auth": {"type": "api_key", "apiKey": "demo-only-key-that-everyone-knows"}}
+    AIRFLOW_CONN_WAREHOUSE: postgresql://loader:demo-loader-password@postgres:5432/warehouse
     AIRFLOW_WATCHER_BRIDGE_URL: http://bridge:8081
   volumes:
     - logs:/opt/airflow/logs
@@ -64,6 +74,9 @@ services:
     depends_on:
       api-server:
         condition: service_healthy
+      # The first loads report to it.
+      bridge:
+        condition: service_healthy
 
   dag-processor:
     <<: *airflow
@@ -76,7 +89,10 @@ services:
       <<: *shared-settings
       # A user that can only SELECT.
       AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql://watcher:watcher@postgres/airflow
+      AIRFLOW_WATCHER_CONFIG_FILE: /etc/watcher.yaml
+      DEMO_WAREHOUSE_URL: postgresql://watcher:watcher@postgres:5432/warehouse
     volumes:
+      - ./demo/watcher.yaml:/etc/watcher.yaml:ro
       - watcher:/data
     depends_on: *after-setup
 

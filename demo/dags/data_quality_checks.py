@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from demo_support.building import demo_dag, step
+from demo_support.building import demo_dag, load, step
 from demo_support.compat import AIRFLOW_3, ExternalTaskMarker
 
 SALES_RUN = "{{ logical_date.replace(hour=2).isoformat() }}"
@@ -26,4 +26,4 @@ with demo_dag(
         external_task_id="wait_for_quality_checks",
         **{"logical_date" if AIRFLOW_3 else "execution_date": SALES_RUN},
     )
-    step("list_tables", 4) >> checks >> step("score_tables", 6) >> step("publish_scores", 3) >> marker
+    step("list_tables", 4) >> checks >> load("score_tables", 6) >> step("publish_scores", 3) >> marker

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from demo_support.building import demo_dag, step
+from demo_support.building import demo_dag, load, step
 
 with demo_dag(
     "social_media_analytics",
@@ -19,4 +19,4 @@ with demo_dag(
     ]
     analyses = [step("score_sentiment", 25), step("find_trends", 15), step("rank_campaigns", 10)]
     collects >> step("remove_duplicates", 6) >> analyses
-    analyses >> step("load_metrics", 20, needs="warehouse") >> step("update_dashboard", 4)
+    analyses >> load("load_metrics", 20, needs="warehouse") >> step("update_dashboard", 4)

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from demo_support.building import demo_dag, step, wait_for
+from demo_support.building import demo_dag, load, step, wait_for
 
 
 def previous_half_hour(logical_date: datetime) -> datetime:
@@ -26,5 +26,5 @@ with demo_dag(
     weather = wait_for("wait_for_weather", "weather_data_pipeline", execution_date_fn=previous_half_hour)
     indicators = step("compute_indicators", 8)
     step("check_market_open", 2) >> fetches >> step("merge_quotes", 4) >> indicators
-    weather >> step("price_energy_futures", 5) >> indicators
+    weather >> load("price_energy_futures", 5) >> indicators
     indicators >> step("store_ticks", 4)

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from demo_support.building import demo_dag, step
+from demo_support.building import demo_dag, load, step
 
 with demo_dag(
     "weather_data_pipeline",
@@ -22,6 +22,6 @@ with demo_dag(
         fetches
         >> step("validate_readings", 5)
         >> step("aggregate_regions", 10)
-        >> step("store_readings", 8)
-        >> step("publish_warnings", 3)
+        >> load("store_readings", 8)
+        >> load("publish_warnings", 3)
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 from croniter import croniter
 from demo_support.behaviour import Behaviour
-from demo_support.building import WAREHOUSE_POOL
+from demo_support.building import BEHAVIOUR_BY_TASK, WAREHOUSE_POOL
 from demo_support.compat import AIRFLOW_3
 
 HISTORY = timedelta(days=14)
@@ -110,7 +110,7 @@ def _play(dag: Any, cause: str, due: datetime, interval_start: datetime) -> Run:
 
 
 def _attempts(task: Any, due: datetime, queued: datetime) -> Iterator[Attempt]:
-    behaviour = Behaviour(**getattr(task, "op_kwargs", {}).get("behaviour", {"seconds": 1}))
+    behaviour = BEHAVIOUR_BY_TASK.get((task.dag_id, task.task_id), Behaviour(1))
     for number in range(task.retries + 1):
         start = queued + timedelta(seconds=1.5)
         seconds, error = behaviour.attempt(f"{task.dag_id} {due} {task.task_id} {number}", start)

@@ -1,4 +1,4 @@
-"""Makes an empty database into the demo's: tables, users, pool, DAGs, history, and a reader for the bridge.
+"""Makes an empty database into the demo's: tables, users, pool, DAGs, history, warehouse, and the bridge's reader.
 
 It runs Airflow's own commands in one process, which saves starting Python for each. Running it again changes nothing.
 """
@@ -13,6 +13,7 @@ from airflow import __version__, settings
 from airflow.cli.cli_parser import get_parser
 from airflow.configuration import conf
 from sqlalchemy import text
+from warehouse import create_warehouse, queue_first_loads
 
 AIRFLOW_3 = not __version__.startswith("2.")
 USERS = json.loads((Path(__file__).parent / "users.json").read_text())
@@ -58,10 +59,13 @@ def main() -> None:
     airflow("pools", "set", "warehouse", "2", "Connections to the warehouse")
     airflow("dags", "reserialize")
     create_reader()
+    create_warehouse(settings.engine, Path(settings.DAGS_FOLDER))
     if "--no-history" not in sys.argv:
         from history_writer import write_history
 
         write_history(settings.engine, Path(settings.DAGS_FOLDER))
+    if "--no-first-loads" not in sys.argv:
+        queue_first_loads(settings.engine, airflow)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { delimiter, join } from 'node:path';
 import { majorOf, type Site } from './site.ts';
+import { loadingSettings } from './warehouse.ts';
 
 type Settings = Record<string, string>;
 type Place = Omit<Site, 'env'>;
@@ -27,6 +28,7 @@ export function airflowSettings(site: Place, { binDir, dagsDir, shimDir, quiet }
     AIRFLOW__CORE__LOAD_EXAMPLES: 'False',
     AIRFLOW__CORE__PARALLELISM: quiet ? '2' : '6',
     AIRFLOW__SCHEDULER__USE_JOB_SCHEDULE: quiet ? 'False' : 'True',
+    ...loadingSettings(site, secret()),
     ...(majorOf(site.version) === 2 ? airflow2Settings(site, quiet) : airflow3Settings(site, quiet)),
   };
 }

@@ -9,6 +9,7 @@ import { freePort, requireFreePort } from './ports.ts';
 import { startPostgres } from './postgres.ts';
 import type { Service } from './service.ts';
 import { majorOf, type Site } from './site.ts';
+import { monitoringSettings } from './warehouse.ts';
 
 export interface DemoOptions {
   version: AirflowVersion;
@@ -67,7 +68,7 @@ export async function startDemo(options: DemoOptions): Promise<Demo> {
     await postgres.stop();
   };
 
-  const { gateway = false, basePath = '', quiet = false } = options;
+  const { gateway = false, basePath = '', quiet = false, scheduler = true } = options;
   const place = {
     version,
     url: `http://localhost:${frontPort}${basePath}`,
@@ -78,22 +79,35 @@ export async function startDemo(options: DemoOptions): Promise<Demo> {
     stateDir,
     databaseUrl: postgres.url('postgres'),
   };
-  const env = { ...airflowSettings(place, { binDir, dagsDir, shimDir, quiet }), ...options.airflowSettings };
+  const env = {
+    ...airflowSettings(place, { binDir, dagsDir, shimDir, quiet }),
+    AIRFLOW__OPENLINEAGE__DISABLED: String(!scheduler),
+    ...options.airflowSettings,
+  };
   const site: Site = { ...place, env };
 
   try {
     await writeFile(join(stateDir, 'site.json'), JSON.stringify(site, null, 2), { mode: 0o600 });
-    step("Creating Airflow's tables, the users and the generated history");
-    const flags = options.history === false ? ['--no-history'] : [];
+    step("Creating Airflow's tables, the users, the warehouse and the generated history");
+    const flags = [
+      ...(options.history === false ? ['--no-history'] : []),
+      ...(quiet || !scheduler || options.bridge === false ? ['--no-first-loads'] : []),
+    ];
     await runInAirflow(site, [python, join(demoDir, 'setup/prepare.py'), ...flags], signal);
 
     step('Starting Airflow');
-    await startAirflow(site, options, services);
+    await startWebServer(site, services, signal);
 
     if (options.bridge !== false) {
       step('Starting the bridge');
-      const settings = { ...actionSettings(site), ...options.bridge?.settings };
+      const settings = { ...actionSettings(site), ...monitoringSettings(site), ...options.bridge?.settings };
       services.push(await startBridge(site, { ...options.bridge, settings, signal }));
+    }
+    // Last, since Airflow 3's tasks need the web server, and the first loads report to the bridge.
+    if (scheduler) services.push(startAirflowProcess(site, 'scheduler', '--skip-serve-logs'));
+    if (scheduler && majorOf(version) === 3) services.push(startAirflowProcess(site, 'dag-processor'));
+    if (!site.env.AIRFLOW__CORE__AUTH_MANAGER?.includes('Simple')) {
+      await runInAirflow(site, [join(demoDir, 'setup/show-menu'), String(majorOf(version))], signal);
     }
   } catch (error) {
     await stop();
@@ -109,16 +123,8 @@ async function choosePorts(port: number | undefined) {
   return { frontPort: port, backPort: port + 1 };
 }
 
-async function startAirflow(site: Site, { scheduler = true, signal }: DemoOptions, started: Service[]): Promise<void> {
-  const major = majorOf(site.version);
-  const web = startAirflowProcess(site, major === 2 ? 'webserver' : 'api-server');
+async function startWebServer(site: Site, started: Service[], signal?: AbortSignal): Promise<void> {
+  const web = startAirflowProcess(site, majorOf(site.version) === 2 ? 'webserver' : 'api-server');
   started.push(web);
   await web.waitUntilServing(airflowHealthUrl(site), signal);
-
-  // Only now, since Airflow 3's tasks need the web server.
-  if (scheduler) started.push(startAirflowProcess(site, 'scheduler', '--skip-serve-logs'));
-  if (scheduler && major === 3) started.push(startAirflowProcess(site, 'dag-processor'));
-  if (!site.env.AIRFLOW__CORE__AUTH_MANAGER?.includes('Simple')) {
-    await runInAirflow(site, [join(demoDir, 'setup/show-menu'), String(major)], signal);
-  }
 }

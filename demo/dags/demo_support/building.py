@@ -1,4 +1,4 @@
-"""Building blocks of the demo DAGs. Their tasks sleep in place of work, so the demo stays light."""
+"""Building blocks of the demo DAGs. A few tasks load the warehouse; the rest sleep, so the demo stays light."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from airflow.providers.common.sql.operators.sql import SQLExecuteQueryOperator
+
 from .behaviour import Behaviour
 from .compat import AIRFLOW_3, DAG, Asset, ExternalTaskSensor, PythonOperator
 
@@ -14,6 +16,7 @@ WAREHOUSE_POOL = "warehouse"
 TAXI_TRIPS = Asset("s3://demo-lake/taxi/trips")
 
 SLA_BY_DAG: dict[str, timedelta] = {}
+BEHAVIOUR_BY_TASK: dict[tuple[str, str], Behaviour] = {}
 
 
 def demo_dag(dag_id: str, *, owner: str, retries: int, sla: timedelta, team: str | None = None, **options: Any) -> DAG:
@@ -38,10 +41,24 @@ def demo_dag(dag_id: str, *, owner: str, retries: int, sla: timedelta, team: str
 
 
 def step(task_id: str, seconds: float, *, flakiness: float = 0.01, needs: str | None = None, **options: Any) -> Any:
-    if needs == "warehouse":
+    behaviour = Behaviour(seconds, flakiness, needs)
+    return _task(
+        PythonOperator, task_id, behaviour, python_callable=work, op_kwargs={"behaviour": asdict(behaviour)}, **options
+    )
+
+
+def load(task_id: str, seconds: float, *, needs: str | None = None) -> Any:
+    """Runs the file of its name in `sql/`. `seconds` and the outages of what it `needs` shape only its history."""
+    behaviour = Behaviour(seconds, 0.01, needs)
+    return _task(SQLExecuteQueryOperator, task_id, behaviour, conn_id="warehouse", sql=f"sql/{task_id}.sql")
+
+
+def _task(operator: Any, task_id: str, behaviour: Behaviour, **options: Any) -> Any:
+    if behaviour.needs == "warehouse":
         options["pool"] = WAREHOUSE_POOL
-    behaviour = asdict(Behaviour(seconds, flakiness, needs))
-    return PythonOperator(task_id=task_id, python_callable=work, op_kwargs={"behaviour": behaviour}, **options)
+    task = operator(task_id=task_id, **options)
+    BEHAVIOUR_BY_TASK[task.dag_id, task_id] = behaviour
+    return task
 
 
 def wait_for(task_id: str, dag_id: str, **which_run: Any) -> Any:

@@ -10,15 +10,24 @@ if AIRFLOW_3:
     from airflow.providers.standard.operators.python import PythonOperator
     from airflow.providers.standard.operators.trigger_dagrun import TriggerDagRunOperator
     from airflow.providers.standard.sensors.external_task import ExternalTaskMarker, ExternalTaskSensor
-    from airflow.sdk import DAG, Asset
+    from airflow.sdk import DAG, Asset, Param
 else:
     from airflow import DAG
     from airflow.datasets import Dataset as Asset
+    from airflow.models.param import Param
     from airflow.operators.python import PythonOperator
     from airflow.operators.trigger_dagrun import TriggerDagRunOperator
     from airflow.sensors.external_task import ExternalTaskMarker, ExternalTaskSensor
 
-__all__ = ["DAG", "Asset", "ExternalTaskMarker", "ExternalTaskSensor", "PythonOperator", "TriggerDagRunOperator"]
+__all__ = [
+    "DAG",
+    "Asset",
+    "ExternalTaskMarker",
+    "ExternalTaskSensor",
+    "Param",
+    "PythonOperator",
+    "TriggerDagRunOperator",
+]
 
 
 def on_cron_or_asset(cron: str, asset: Asset) -> object:

@@ -9,6 +9,7 @@ import {
   type LucideIcon,
   Network,
   ScrollText,
+  ShieldCheck,
   Timer,
 } from 'lucide-react';
 import type { ComponentType } from 'react';
@@ -90,6 +91,14 @@ export const PAGES: Page[] = [
     load: () => import('./dependencies/dependencies-page.tsx'),
     tab: { label: 'Dependencies', icon: Network },
     inMenu: true,
+    filters: 'scope',
+  },
+  {
+    path: '/quality',
+    title: 'Data Quality',
+    summary: 'Whether the data that your DAGs wrote is any good',
+    load: () => import('./quality/quality-page.tsx'),
+    tab: { label: 'Quality', icon: ShieldCheck },
     filters: 'scope',
   },
   {

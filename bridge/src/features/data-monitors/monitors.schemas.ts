@@ -166,5 +166,6 @@ export const qualitySchema = z.object({
   ...scoreFields,
   domains: z.array(z.object({ domain: z.string(), ...scoreFields })),
   has_sources: z.boolean(),
+  can_create: z.boolean().describe('Whether the caller may edit some DAG'),
   sources: z.array(sourceSchema).describe('Empty unless the caller sees every DAG'),
 });

@@ -140,7 +140,7 @@ export function createReadingRoutes(context: MonitorsContext) {
       summary: 'The quality score, overall and by domain, with its trend',
       query: scopeQuery,
       response: qualitySchema,
-      async handler({ scope, now }) {
+      async handler({ scope, caller, now }) {
         const visible = await monitorsIn(context, scope);
         const scoresOf = (some: Monitor[]) =>
           summarize(
@@ -154,6 +154,7 @@ export function createReadingRoutes(context: MonitorsContext) {
           ...scoresOf(visible),
           domains,
           has_sources: catalog.sources.size > 0,
+          can_create: caller.editScope.dagIds?.size !== 0,
           sources: describeSources(context, scope, now),
         };
       },

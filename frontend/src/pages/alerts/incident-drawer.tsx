@@ -12,6 +12,7 @@ import { Section } from '../../components/section.tsx';
 import { Time } from '../../components/time.tsx';
 import { sentenceCase } from '../../support/format.ts';
 import { RemedyButtons } from '../actions/action-buttons.tsx';
+import { IncidentImpact } from '../quality/incident-impact.tsx';
 import { Lines, Mark, textOf } from './parts.tsx';
 
 type Incident = Data<'/monitor/incidents/{incident_id}'>;
@@ -116,7 +117,7 @@ function Timeline({ incident: { id, timeline, problemCount, canChange } }: { inc
 function Details({ incident }: { incident: Incident }) {
   const { dagId, runId, taskId, runbookUrl, silencedUntil, errorText, status } = incident;
   const place = dagId === null ? null : { dag_id: dagId, run_id: runId, task_id: taskId };
-  const problems = [...new Map(incident.alerts.map((alert) => [alert.title, alert])).values()];
+  const problems = [...new Map(incident.alerts.map((alert) => [`${alert.title} ${alert.message}`, alert])).values()];
   return (
     <div className="stack">
       <div className="row">
@@ -143,6 +144,7 @@ function Details({ incident }: { incident: Incident }) {
       />
       {incident.canChange && status !== 'RESOLVED' && <Actions incident={incident} />}
       {status !== 'RESOLVED' && <RemedyButtons dagId={dagId} runId={runId} />}
+      {incident.dataImpact && <IncidentImpact impact={incident.dataImpact} />}
       {problems.length > 1 && (
         <Section title="What it covers" count={incident.problemCount}>
           <div className="alerts-scroll">

@@ -87,7 +87,7 @@ export const PAGES: Page[] = [
   {
     path: '/dependencies',
     title: 'Dependencies',
-    summary: 'How DAGs wait on each other, and what a failure will hit next',
+    summary: 'How DAGs, tables and columns feed each other, and what a failure will hit next',
     load: () => import('./dependencies/dependencies-page.tsx'),
     tab: { label: 'Dependencies', icon: Network },
     inMenu: true,

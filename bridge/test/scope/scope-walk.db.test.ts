@@ -8,6 +8,7 @@ import { EACH_STORE, type SuiteTarget } from '../routes/route-suite.ts';
 import { ApiClient } from '../support/api-client.ts';
 import { createAirflowDb, startTestBridge } from '../support/index.ts';
 import { closeWithFile } from '../support/open-resources.ts';
+import { startScopedSource } from './data-cases.ts';
 import { LINEAGE_FILES, seedOwnLineage } from './lineage-cases.ts';
 import { seedActions } from './pipeline-cases.ts';
 import { findAcceptedWrites, findLeaks, findUnexercised, walk } from './scope-walk.ts';
@@ -17,13 +18,15 @@ async function startSite(target: SuiteTarget) {
   const db = await createAirflowDb(target);
   await seedOwnTeam(db);
   const user = await db.addUser('sam', { read: OWN_DAGS, edit: OWN_DAGS, permissions: [['can_read', 'Task Logs']] });
+  const source = await startScopedSource();
   const bridge = await startTestBridge(db, {
     store: target.store,
-    files: LINEAGE_FILES,
+    files: { 'watcher.yaml': LINEAGE_FILES['watcher.yaml'] + source.yaml },
     keys: { 'sales-key': OWN_DAGS },
   });
   await seedActions(bridge);
   await seedOwnLineage(bridge);
+  await source.seed(bridge);
   return { db, bridge, clients: [bridge.user(user), bridge.key('sales-key')] };
 }
 

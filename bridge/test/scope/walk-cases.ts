@@ -2,6 +2,7 @@
 import { declaredIdOf } from '../../src/features/deadlines/definitions.ts';
 import { type AirflowDb, ago, SALES_DAGS, type TestBridge, WEATHER_DAGS } from '../support/index.ts';
 import { ALERT_BODIES, ALERT_PARAMETERS } from './alert-cases.ts';
+import { DATA_BODIES, DATA_PARAMETERS, spoilOthersData } from './data-cases.ts';
 import { LINEAGE_PARAMETERS, LINEAGE_QUERIES, reportOthersLineage } from './lineage-cases.ts';
 import { PIPELINE_BODIES, PIPELINE_PARAMETERS } from './pipeline-cases.ts';
 import { REPORTING_BODIES, REPORTING_PARAMETERS, reportForOtherTeam } from './reporting-cases.ts';
@@ -21,6 +22,7 @@ export interface TeamValues {
 /** By the name of a path or query parameter; or by `<route path> <name>`, where a name means different things. */
 export const PARAMETER_VALUES: Record<string, TeamValues> = {
   ...ALERT_PARAMETERS,
+  ...DATA_PARAMETERS,
   ...LINEAGE_PARAMETERS,
   ...PIPELINE_PARAMETERS,
   ...REPORTING_PARAMETERS,
@@ -48,6 +50,7 @@ export const OTHER_QUERIES: Record<string, string | number>[] = [
 /** By `<method> <route path>`: a valid body that names the given DAG. Needed where a body's schema can name one. */
 export const BODIES: Record<string, (dagId: string) => unknown> = {
   ...ALERT_BODIES,
+  ...DATA_BODIES,
   ...PIPELINE_BODIES,
   ...REPORTING_BODIES,
 };
@@ -111,6 +114,8 @@ export const OTHER_TEAM_CHANGES: Record<string, (db: AirflowDb, bridge: TestBrid
   'costs, outside jobs and connectors': reportForOtherTeam,
 
   lineage: reportOthersLineage,
+
+  'tables and monitors': spoilOthersData,
 
   async 'new DAGs, links into ours and import errors'(db) {
     const foreign = { file: 'secret.py', tags: ['ingest', 'secret-tag'], owners: ['sales', 'secret-owner'] };

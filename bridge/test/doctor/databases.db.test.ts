@@ -77,6 +77,17 @@ describe.each([
     expect(JSON.stringify(results)).not.toContain('hunter2');
   });
 
+  test('tells of each data source by itself', async () => {
+    const urls = { sound: DB_URI, refused: changed(DB_URI, { password: 'hunter2' }) };
+    const files = {
+      'watcher.yaml': JSON.stringify({ data_sources: Object.entries(urls).map(([name, url]) => ({ name, url })) }),
+    };
+    const { of, results } = await doctor({ DB_URI }, {}, files);
+    expect(of('data-source:sound')).toMatch(/^ok: sound: can read \d+ tables/);
+    expect(of('data-source:refused')).toMatch(/^failed: refused: The source refused the login/);
+    expect(JSON.stringify(results)).not.toContain('hunter2');
+  });
+
   test('a clock that is off warns, and fails from the heartbeat timeout on', async () => {
     const off = async (ms: number) => (await doctor({ DB_URI }, { clock: () => Date.now() + ms })).of('database-clock');
     expect(await off(25 * SECOND)).toMatch(/^warning: .* s behind/);

@@ -1,6 +1,7 @@
 import { type ConfigInput, inspectConfig } from '../../config/load-config.ts';
 import { checkChannels } from './channel-checks.ts';
 import { type CheckResult, failed, ok, runCheck, type Verdict, warning } from './check.ts';
+import { checkDataSources } from './data-source-checks.ts';
 import { checkDatabase, checkDatabaseClock, checkGrants, checkReplica, checkVersion } from './database-checks.ts';
 import { type DoctorOptions, Examination } from './examination.ts';
 import { checkRestApi } from './rest-check.ts';
@@ -42,6 +43,7 @@ export async function examine(input: ConfigInput, options: DoctorOptions): Promi
       runCheck('settings', () => judgeSettings(inspected)),
       ...Object.entries(CHECKS).map(([name, check]) => runCheck(name, () => check(exam))),
       checkChannels(exam),
+      checkDataSources(exam),
     ]);
     return results.flat();
   } finally {

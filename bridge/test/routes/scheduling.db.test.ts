@@ -140,6 +140,8 @@ describeRoutes('scheduling', seed, (site, { version }) => {
       ['sales_summary', 'summarize', 'alone', 'default_pool'],
       ['weather_backfill', 'next', 'older', 'closed'],
     ]);
+    const second = await site.read('/scheduling/scheduled-tasks', { sort: 'pool', limit: 1, offset: 1 });
+    expect(second).toMatchObject({ tasks: [{ task_id: 'summarize' }], total_count: 2 });
     expect(await site.readAsWeather('/scheduling/queue')).toMatchObject({
       total_waiting: 3,
       longest_wait_minutes: 12.33,

@@ -157,6 +157,8 @@ describeRoutes('tasks', seed, (site) => {
     });
     const day = await site.readAsWeather('/tasks/failure-patterns', { hours: 24 });
     expect(day).toMatchObject({ total_task_runs: 4, failure_rate: 25, flaky_tasks: [{ flakiness_score: 66.67 }] });
+    expect((await site.readAsWeather('/tasks/flaky', { hours: 24 })).tasks).toEqual(day.flaky_tasks);
+    expect(await site.read('/tasks/flaky', { search: 'collect' })).toMatchObject({ tasks: [], total_count: 0 });
   });
 
   it('counts each task by its own end when a run straddles the start of the window', async () => {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { formatAgo, formatSeconds } from './format.ts';
+import { formatAgo, formatSchedule, formatSeconds } from './format.ts';
 
 it.each([
   [null, '–'],
@@ -20,5 +20,13 @@ it('tells past from future by the largest unit', () => {
     'just now',
     '2h ago',
     'in 5m',
+  ]);
+});
+
+it('spells out an interval, and leaves other schedules alone', () => {
+  expect(['0:05:00', '2 days, 1:00:30', '0 6 * * *'].map(formatSchedule)).toEqual([
+    'Every 5m',
+    'Every 2d 1h 30s',
+    '0 6 * * *',
   ]);
 });

@@ -50,3 +50,10 @@ export function formatAgo(time: number, now: number): string {
 export function sentenceCase(name: string): string {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
 }
+
+/** Airflow gives an interval as Python prints it, such as `1 day, 0:30:00`. Any other schedule stays as it is. */
+export function formatSchedule(schedule: string): string {
+  const parts = /^(?:(\d+) days?, )?(\d+):(\d\d):(\d\d)$/.exec(schedule)?.slice(1);
+  const named = parts?.flatMap((amount, index) => (Number(amount) > 0 ? `${Number(amount)}${'dhms'[index]}` : []));
+  return named?.length ? `Every ${named.join(' ')}` : schedule;
+}

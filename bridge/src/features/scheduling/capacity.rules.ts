@@ -12,6 +12,12 @@ export const QUEUE_PAGE_SIZE = 30;
 
 const byKey = (a: ActiveTask, b: ActiveTask): number => compareText(taskKeyOf(a), taskKeyOf(b));
 
+const describeScheduled = (tasks: ActiveTask[]): Queue['scheduled_tasks'] =>
+  tasks.sort(byKey).map((task) => ({ ...describeTaskKey(task), pool: task.pool }));
+
+export const findScheduledTasks = (snapshot: Snapshot, scope: Scope): Queue['scheduled_tasks'] =>
+  describeScheduled(scope.filter(snapshot.activeTasks.values()).filter((task) => task.state === 'scheduled'));
+
 export function getQueue(snapshot: Snapshot, scope: Scope, now: Instant, query: ListQuery<keyof QueuedTask>): Queue {
   const byState = groupBy(scope.filter(snapshot.activeTasks.values()), (task) => task.state);
   const waitingSince = (task: ActiveTask): number => task.queuedAt ?? Number.MAX_VALUE;
@@ -24,9 +30,7 @@ export function getQueue(snapshot: Snapshot, scope: Scope, now: Instant, query: 
       pool: task.pool,
       priority_weight: task.priorityWeight,
     }));
-  const scheduled = (byState.get('scheduled') ?? [])
-    .sort(byKey)
-    .map((task) => ({ ...describeTaskKey(task), pool: task.pool }));
+  const scheduled = describeScheduled(byState.get('scheduled') ?? []);
   const page = pageOf(queued, query, ['dag_id', 'task_id', 'pool']);
   return {
     queued_count: queued.length,

@@ -12,7 +12,7 @@ import {
   windowQuery,
 } from '../common/schemas.ts';
 import type { Services } from '../common/services.ts';
-import { findConcurrentDags, getPoolUsage, getQueue, QUEUE_PAGE_SIZE } from './capacity.rules.ts';
+import { findConcurrentDags, findScheduledTasks, getPoolUsage, getQueue, QUEUE_PAGE_SIZE } from './capacity.rules.ts';
 import { DELAY_SORTS, DELAY_THRESHOLD_MINUTES, getLag, getLagTrend } from './lag.queries.ts';
 import {
   concurrentDagSchema,
@@ -55,6 +55,17 @@ export function createSchedulingRoutes(services: Services) {
       ),
       response: queueSchema,
       handler: ({ scope, now, query }) => getQueue(snapshot, scope, now, query),
+    }),
+    defineRoute({
+      ...SCOPED_READ,
+      path: '/scheduling/scheduled-tasks',
+      summary: 'Tasks that are ready to run and wait for a slot',
+      query: scopeQuery.extend(pagedListParams(['dag_id', 'task_id', 'pool'], QUEUE_PAGE_SIZE)),
+      response: z.object({ tasks: queueSchema.shape.scheduled_tasks, ...pageCounts }),
+      handler({ scope, query }) {
+        const page = pageOf(findScheduledTasks(snapshot, scope), query, ['dag_id', 'task_id', 'pool']);
+        return { tasks: page.rows, ...countsOf(page) };
+      },
     }),
     defineRoute({
       ...SCOPED_READ,

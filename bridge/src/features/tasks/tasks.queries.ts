@@ -7,6 +7,7 @@ import { failedTasks, retriedTasks, tallyBy } from '../common/history.ts';
 import { type ListQuery, type Page, queryPage } from '../common/lists.ts';
 import { windowStart } from '../common/window.ts';
 import { countEndedTasks } from './ended-tasks.queries.ts';
+import { flakyAmong } from './flaky-tasks.queries.ts';
 import type { FailurePatterns, RetryTask } from './tasks.schemas.ts';
 
 const TOP_FAILING_TASKS = 20;
@@ -68,10 +69,7 @@ export async function getFailurePatterns(
   ]);
   const top = byTask.top.map(({ dag_id, task_id, total }) => ({ dag_id, task_id, failure_count: total }));
   const candidates = top.slice(0, FLAKY_CANDIDATES);
-  const recoveries = await tallyBy(
-    retriedTasks(store, scope.narrow(candidates.map((task) => task.dag_id)), since).where('state', 'success'),
-    ['dag_id', 'task_id'],
-  );
+  const theirDags = scope.narrow(candidates.map((task) => task.dag_id));
   const failures = byTask.rowCount;
   return {
     period_hours: hours,
@@ -79,15 +77,7 @@ export async function getFailurePatterns(
     total_failures: failures,
     failure_rate: percent(failures, taskRuns),
     top_failing_tasks: top,
-    flaky_tasks: candidates.flatMap((task) => {
-      const recovered = recoveries.top.find((row) => row.dag_id === task.dag_id && row.task_id === task.task_id)?.total;
-      if (!recovered) return [];
-      return {
-        ...task,
-        retry_success_count: recovered,
-        flakiness_score: percent(recovered, recovered + task.failure_count),
-      };
-    }),
+    flaky_tasks: await flakyAmong(store, theirDags, since, candidates),
     timestamp: formatInstant(now),
   };
 }

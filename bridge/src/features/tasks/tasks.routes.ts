@@ -4,9 +4,16 @@ import { defineRoute, SCOPED_READ } from '../common/route.ts';
 import { hoursParam, intParam, pageCounts, scopeQuery, thresholdMinutesParam, windowQuery } from '../common/schemas.ts';
 import type { Services } from '../common/services.ts';
 import { windowStart } from '../common/window.ts';
+import { findFlakyTasks } from './flaky-tasks.queries.ts';
 import { findLongRunning, findZombies, LONG_RUNNING_MINUTES, ZOMBIE_MINUTES } from './running-tasks.rules.ts';
 import { getFailurePatterns, listRetriedTasks, RETRY_SORTS } from './tasks.queries.ts';
-import { failurePatternsSchema, longTaskSchema, retryTaskSchema, zombieSchema } from './tasks.schemas.ts';
+import {
+  failurePatternsSchema,
+  flakyTaskSchema,
+  longTaskSchema,
+  retryTaskSchema,
+  zombieSchema,
+} from './tasks.schemas.ts';
 
 const runningQuery = scopeQuery.extend(listParams(['dag_id', 'task_id', 'start_date', 'running_minutes', 'operator']));
 
@@ -62,6 +69,18 @@ export function createTaskRoutes({ store, snapshot }: Services) {
       query: scopeQuery.extend({ hours: hoursParam(168) }),
       response: failurePatternsSchema,
       handler: ({ scope, now, query }) => getFailurePatterns(store, scope, now, query.hours),
+    }),
+    defineRoute({
+      ...SCOPED_READ,
+      path: '/tasks/flaky',
+      summary: 'Every task that both failed and passed on a retry, most failures first',
+      query: scopeQuery.extend({ hours: hoursParam(168), ...pagedListParams(flakyTaskSchema.keyof().options, 50) }),
+      response: z.object({ tasks: z.array(flakyTaskSchema), ...pageCounts }),
+      async handler({ scope, now, query }) {
+        const flaky = await findFlakyTasks(store, scope, windowStart(now, query.hours));
+        const page = pageOf(flaky, query, ['dag_id', 'task_id']);
+        return { tasks: page.rows, ...countsOf(page) };
+      },
     }),
   ];
 }

@@ -35,17 +35,20 @@ export const retryTaskSchema = z.object({
 
 const failingTaskSchema = z.object({ dag_id: z.string(), task_id: z.string(), failure_count: count });
 
+export const flakyTaskSchema = failingTaskSchema.extend({ retry_success_count: count, flakiness_score: z.number() });
+
 export const failurePatternsSchema = z.object({
   period_hours: z.int(),
   total_task_runs: count,
   total_failures: count,
   failure_rate: z.number(),
   top_failing_tasks: z.array(failingTaskSchema),
-  flaky_tasks: z.array(failingTaskSchema.extend({ retry_success_count: count, flakiness_score: z.number() })),
+  flaky_tasks: z.array(flakyTaskSchema),
   timestamp,
 });
 
 export type LongTask = z.output<typeof longTaskSchema>;
 export type Zombie = z.output<typeof zombieSchema>;
 export type RetryTask = z.output<typeof retryTaskSchema>;
+export type FlakyTask = z.output<typeof flakyTaskSchema>;
 export type FailurePatterns = z.output<typeof failurePatternsSchema>;

@@ -1,11 +1,11 @@
-import type { Data } from '../../api/types.ts';
 import { ApiTable } from '../../components/api-table.tsx';
 import { Badge } from '../../components/badge.tsx';
 import { dagColumn, numberColumn, runColumn, unstartedTaskColumn } from '../../components/columns.tsx';
-import { DataTable } from '../../components/data-table.tsx';
-import { Section } from '../../components/section.tsx';
+import type { Column } from '../../components/data-table.tsx';
 import { formatMinutes } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
+
+const poolColumn: Column<{ pool: string }, 'pool'> = { header: 'Pool', sort: 'pool', cell: (task) => task.pool };
 
 function Wait({ minutes }: { minutes: number | null }) {
   if (minutes === null || minutes <= 10) return formatMinutes(minutes);
@@ -26,7 +26,7 @@ export function QueuedTasks() {
         dagColumn,
         unstartedTaskColumn,
         runColumn,
-        { header: 'Pool', sort: 'pool', cell: (task) => task.pool },
+        poolColumn,
         numberColumn('Priority', 'priority_weight'),
         {
           header: 'Waiting for',
@@ -39,18 +39,16 @@ export function QueuedTasks() {
   );
 }
 
-export function ScheduledTasks({ queue }: { queue: Data<'/scheduling/queue'> | undefined }) {
-  if (!queue?.scheduled_count) return null;
-  const tasks = queue.scheduled_tasks.slice(0, 10);
-  const cut = tasks.length < queue.scheduled_count ? `; the first ${tasks.length} are shown` : '';
+export function ScheduledTasks() {
   return (
-    <Section title="Scheduled tasks" hint={`Ready to run, and waiting for a slot${cut}`} count={queue.scheduled_count}>
-      <DataTable
-        label="Scheduled tasks"
-        rows={tasks}
-        rowKey={(task) => `${task.dag_id} ${task.run_id} ${task.task_id}`}
-        columns={[dagColumn, unstartedTaskColumn, runColumn, { header: 'Pool', cell: (task) => task.pool }]}
-      />
-    </Section>
+    <ApiTable
+      id="scheduled"
+      title="Scheduled tasks"
+      hint="Ready to run, and waiting for a slot"
+      path="/scheduling/scheduled-tasks"
+      query={useFilters().scope}
+      rows={(data) => data.tasks}
+      columns={[dagColumn, unstartedTaskColumn, runColumn, poolColumn]}
+    />
   );
 }

@@ -7,6 +7,7 @@ import { StatCard, StatCards } from '../../components/stat-card.tsx';
 import { formatMinutes, formatNumber, plural } from '../../support/format.ts';
 import { useFilters } from '../../support/use-filters.ts';
 import { DelayedRuns, StaleDags } from '../common/dag-tables.tsx';
+import { MissedRuns } from '../common/missed-runs.tsx';
 import { AllWaits } from '../diagnosis/waits.tsx';
 import { LagSection } from './lag-section.tsx';
 import { PoolsSection } from './pools-section.tsx';
@@ -56,15 +57,16 @@ export default function SchedulingPage() {
           hint="Two or more runs at once"
         />
       </StatCards>
+      <MissedRuns query={scope} />
       <AllWaits />
       <div className="columns">
         <LagSection lag={lag} />
         <PoolsSection />
       </div>
-      <StaleDags pageSize={15} empty={{ kind: 'healthy', title: 'No DAG is overdue' }} />
+      <StaleDags pageSize={15} empty={{ kind: 'healthy', title: 'No DAG is stale' }} />
       <DelayedRuns empty={{ kind: 'healthy', title: 'No run started late' }} />
       <QueuedTasks />
-      <ScheduledTasks queue={queue.data} />
+      <ScheduledTasks />
       <ApiTable
         id="concurrent"
         title="Concurrent runs"

@@ -28,7 +28,7 @@ export default function TasksPage() {
   const longRunning = useApi('/tasks/long-running', firstPage);
   const retried = useApi('/tasks/retries', firstPage);
   const zombies = useApi('/tasks/zombies', firstPage);
-  const patterns = useApi('/tasks/failure-patterns', { query: scope, poll: 'slow' });
+  const flaky = useApi('/tasks/flaky', { ...firstPage, poll: 'slow' });
   const table = { query: scope, pageSize: PAGE_SIZE };
   return (
     <>
@@ -57,14 +57,7 @@ export default function TasksPage() {
           value={totalOf}
           hint="No heartbeat or no run"
         />
-        <StatCard
-          label="Flaky"
-          icon={Dices}
-          tone="amber"
-          result={patterns}
-          value={(data) => data.flaky_tasks.length}
-          hint="Last 7 days"
-        />
+        <StatCard label="Flaky" icon={Dices} tone="amber" result={flaky} value={totalOf} hint="Last 7 days" />
       </StatCards>
 
       <ApiTable
@@ -130,7 +123,7 @@ export default function TasksPage() {
           },
         ]}
       />
-      <FlakyTasks result={patterns} />
+      <FlakyTasks pageSize={PAGE_SIZE} />
     </>
   );
 }

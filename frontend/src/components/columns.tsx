@@ -1,6 +1,6 @@
 // The columns that many tables share.
 import type { AirflowTarget } from '../host/airflow-urls.ts';
-import { formatNumber, UNKNOWN } from '../support/format.ts';
+import { formatNumber, formatSchedule, UNKNOWN } from '../support/format.ts';
 import type { Column } from './data-table.tsx';
 import { DagLink, RunLink, TaskLink } from './links.tsx';
 import { Time } from './time.tsx';
@@ -47,7 +47,7 @@ export const operatorColumn: Column<{ operator: string | null }, never> = {
 export const scheduleColumn: Column<{ schedule_interval: string | null }, never> = {
   header: 'Schedule',
   cell: ({ schedule_interval: schedule }) =>
-    schedule && schedule !== 'None' ? <code>{schedule}</code> : <span className="muted">None</span>,
+    schedule && schedule !== 'None' ? <code>{formatSchedule(schedule)}</code> : <span className="muted">None</span>,
 };
 
 /** For a column whose field the route cannot sort by. */

@@ -52,7 +52,8 @@ export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: D
     return `${key} ${seen.get(key)}`;
   }
   return (
-    <div className="table-scroll">
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a table without links can be scrolled by keyboard only if it takes the focus
+    <div className="table-scroll" tabIndex={0}>
       <table className="table" aria-label={label}>
         <thead>
           <tr>
@@ -65,7 +66,7 @@ export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: D
           {rows.map((row) => (
             <tr key={uniqueKey(row)}>
               {columns.map((column) => (
-                <td key={column.header} data-numeric={column.numeric}>
+                <td key={column.header} data-label={column.header} data-numeric={column.numeric}>
                   {column.cell(row)}
                 </td>
               ))}

@@ -37,7 +37,7 @@ export function TopBar() {
   useEffect(() => {
     window.scrollTo(0, 0);
     const tab = nav.current?.querySelector<HTMLElement>('[aria-current]');
-    if (nav.current && tab) nav.current.scrollLeft = tab.offsetLeft - nav.current.clientWidth / 2;
+    if (nav.current && tab) nav.current.scrollLeft = tab.offsetLeft + (tab.offsetWidth - nav.current.clientWidth) / 2;
   }, [pathname]);
 
   return (

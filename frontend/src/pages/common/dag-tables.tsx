@@ -1,6 +1,7 @@
 // The tables that appear on more than one page.
 import { ApiTable } from '../../components/api-table.tsx';
 import { dagColumn, numberColumn, runColumn, scheduleColumn, timeColumn } from '../../components/columns.tsx';
+import type { Column } from '../../components/data-table.tsx';
 import type { EmptyProps } from '../../components/empty-state.tsx';
 import { StateBadge } from '../../components/state-badge.tsx';
 import { Time } from '../../components/time.tsx';
@@ -12,6 +13,22 @@ interface TableProps {
   empty?: EmptyProps;
   pageSize?: number;
 }
+
+export const pausableDagColumn: Column<{ dag_id: string; is_paused: boolean }, 'dag_id'> = {
+  ...dagColumn,
+  cell: (dag) => (
+    <span className="row">
+      {dagColumn.cell(dag)}
+      {dag.is_paused && <StateBadge state="paused" />}
+    </span>
+  ),
+};
+
+const lastRunColumn: Column<{ last_run: string | null }, 'last_run'> = {
+  header: 'Last run',
+  sort: 'last_run',
+  cell: (dag) => (dag.last_run ? <Time value={dag.last_run} /> : <StateBadge state="never_run" />),
+};
 
 export function DelayedRuns(props: TableProps) {
   return (
@@ -41,17 +58,13 @@ export function StaleDags(props: TableProps) {
       {...props}
       id="stale"
       title="Stale DAGs"
-      hint="Due by their own schedule, and not run"
+      hint="Due by their own schedule, and long without a run"
       path="/scheduling/stale-dags"
       query={useFilters().scope}
       rows={(data) => data.stale_dags}
       columns={[
         dagColumn,
-        {
-          header: 'Last run',
-          sort: 'last_run',
-          cell: (dag) => (dag.last_run ? <Time value={dag.last_run} /> : <StateBadge state="never_run" />),
-        },
+        lastRunColumn,
         scheduleColumn,
         numberColumn('Since', 'hours_since_run', (hours) => `${formatNumber(hours)} h`),
       ]}
@@ -71,20 +84,8 @@ export function InactiveDags(props: TableProps) {
       query={useFilters().scope}
       rows={(data) => data.inactive_dags}
       columns={[
-        {
-          ...dagColumn,
-          cell: (dag) => (
-            <span className="row">
-              {dagColumn.cell(dag)}
-              {dag.is_paused && <StateBadge state="paused" />}
-            </span>
-          ),
-        },
-        {
-          header: 'Last run',
-          sort: 'last_run',
-          cell: (dag) => (dag.last_run ? <Time value={dag.last_run} /> : <StateBadge state="never_run" />),
-        },
+        pausableDagColumn,
+        lastRunColumn,
         numberColumn('Days', 'days_inactive'),
         { header: 'Advice', cell: (dag) => dag.recommendation },
       ]}

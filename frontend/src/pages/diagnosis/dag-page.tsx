@@ -8,7 +8,7 @@ import { QueryView } from '../../components/query-view.tsx';
 import { Section } from '../../components/section.tsx';
 import { StateBadge } from '../../components/state-badge.tsx';
 import { Time } from '../../components/time.tsx';
-import { formatSeconds, sentenceCase, UNKNOWN } from '../../support/format.ts';
+import { formatSchedule, formatSeconds, sentenceCase, UNKNOWN } from '../../support/format.ts';
 import { DurationChart, usualRange } from './duration-chart.tsx';
 import { FindingList } from './finding-list.tsx';
 import { ImpactSection } from './impact-section.tsx';
@@ -72,7 +72,7 @@ function Diagnosis({ dag }: { dag: DagDiagnosis }) {
       <div className="card subject-facts">
         <Facts
           facts={{
-            Schedule: dag.schedule_interval ?? 'None',
+            Schedule: formatSchedule(dag.schedule_interval ?? 'None'),
             'Last success': dag.last_success ? <Time value={dag.last_success} relative /> : 'Never',
             'Next run due': <Time value={dag.next_run_due} relative />,
             Owners: dag.owners.join(', ') || UNKNOWN,

@@ -2,29 +2,20 @@ import { CalendarX, CircleCheck, CircleX, Clock } from 'lucide-react';
 import type { Data } from '../../api/types.ts';
 import { useApi } from '../../api/use-api.ts';
 import { ApiTable } from '../../components/api-table.tsx';
-import { dagColumn, scheduleColumn, timeColumn } from '../../components/columns.tsx';
+import { scheduleColumn, timeColumn } from '../../components/columns.tsx';
 import type { Column } from '../../components/data-table.tsx';
 import { PageLink } from '../../components/links.tsx';
 import { RunStrip } from '../../components/run-strip.tsx';
 import { StatCard, StatCards } from '../../components/stat-card.tsx';
-import { StateBadge } from '../../components/state-badge.tsx';
 import { useFilters } from '../../support/use-filters.ts';
-import { DelayedRuns, InactiveDags, StaleDags } from '../common/dag-tables.tsx';
+import { DelayedRuns, InactiveDags, pausableDagColumn, StaleDags } from '../common/dag-tables.tsx';
 import { ImportErrors } from '../common/import-errors.tsx';
 import { ComponentsSection } from './components-section.tsx';
 
 type Dag = Data<'/dags'>['dags'][number];
 
 const DAG_COLUMNS: Column<Dag, 'dag_id' | 'last_run' | 'last_success'>[] = [
-  {
-    ...dagColumn,
-    cell: (dag) => (
-      <span className="row">
-        {dagColumn.cell(dag)}
-        {dag.is_paused && <StateBadge state="paused" />}
-      </span>
-    ),
-  },
+  pausableDagColumn,
   { header: 'Recent runs', cell: (dag) => <RunStrip dagId={dag.dag_id} runs={dag.recent_runs} /> },
   { header: 'Owners', cell: (dag) => dag.owners.join(', ') },
   scheduleColumn,

@@ -40,7 +40,6 @@ export async function cleanAirflow(version: '2.11' | '3', wheel: string = inject
     PYTHONWARNINGS: 'ignore',
     AIRFLOW__CORE__LOAD_EXAMPLES: 'False',
     AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: databaseUrl,
-    AIRFLOW__FAB__UPDATE_FAB_PERMS: 'False',
   };
   const logFile = join(folder, 'web-server.log');
   const command = (name: string, ...args: string[]) => runCommand(join(bin, name), args, { env, cwd: folder });

@@ -12,6 +12,5 @@ type RouteAt<M extends Method, Path> = Extract<ApiRoute, { method: M; path: Path
 type InputOf<Schema> = [NonNullable<Schema>] extends [never] ? undefined : z.input<NonNullable<Schema>>;
 
 export type ApiData<M extends Method, Path extends ApiPath<M>> = z.output<RouteAt<M, Path>['response']>;
-export type ApiParams<M extends Method, Path extends ApiPath<M>> = InputOf<RouteAt<M, Path>['params']>;
 export type ApiQuery<M extends Method, Path extends ApiPath<M>> = InputOf<RouteAt<M, Path>['query']>;
 export type ApiBody<M extends Method, Path extends ApiPath<M>> = InputOf<RouteAt<M, Path>['body']>;

@@ -29,7 +29,7 @@ export interface DispatcherOptions {
 }
 
 /** 1 s, 2 s, 4 s and so on, each up to a quarter shorter so that retries spread out. */
-export const backOffMs = (attempts: number): number =>
+const backOffMs = (attempts: number): number =>
   Math.min(MAX_BACK_OFF_MS, SECOND * 2 ** (attempts - 1)) * (1 - Math.random() / 4);
 
 function resultOf(row: DeliveryRow, error: SendError | null, now: Instant): Partial<DeliveryRow> {

@@ -6,7 +6,7 @@ import { DAY, type Instant } from '../support/time.ts';
 import { type Message, type MessageEvent, oneLine } from './message.ts';
 
 /** Long enough to outlast a weekend's outage of a receiver. */
-export const GIVE_UP_AFTER_MS = 3 * DAY;
+const GIVE_UP_AFTER_MS = 3 * DAY;
 const KEPT_MS = 30 * DAY;
 const ROWS_PER_INSERT = 100;
 

@@ -37,7 +37,7 @@ export const selectorSchema = z.strictObject({
   owners: names.optional(),
 });
 
-export const recipientSchema = z
+const recipientSchema = z
   .strictObject({
     channelId: label(100).optional(),
     channel: z.enum(CHANNEL_TYPES).optional(),

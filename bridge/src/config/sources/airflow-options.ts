@@ -4,8 +4,7 @@ import { type Found, SourceError, type Sources } from './sources.ts';
 
 const COMMAND_TIMEOUT_MS = 30_000;
 
-export const airflowVariableName = ([section, key]: AirflowOption): string =>
-  `AIRFLOW__${section}__${key}`.toUpperCase();
+const airflowVariableName = ([section, key]: AirflowOption): string => `AIRFLOW__${section}__${key}`.toUpperCase();
 
 /** In Airflow's order: variables before the file, and in each the value, then `_cmd`, then `_secret`. */
 export function findAirflowOption(sources: Sources, options: AirflowOption[], isSecret: boolean): Found | undefined {

@@ -37,7 +37,7 @@ export class Sources {
     const entries = parseDotenv(this.readIfPresent(dotenvPath), env, this.problemIn(dotenvPath));
     this.addLayer(
       [...entries].map(([name, { value, line }]) => [
-        // The Python service read these names in any case.
+        // Existing files spell these names in any case.
         /^airflow_watcher_/i.test(name) ? name.toUpperCase() : name,
         { text: value, source: `${name} (${dotenvPath} line ${line})` },
       ]),

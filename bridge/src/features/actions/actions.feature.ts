@@ -51,5 +51,3 @@ export function createActionsFeature(services: Services, uses: ActionsUses) {
     },
   };
 }
-
-export type ActionsFeature = ReturnType<typeof createActionsFeature>;

@@ -19,7 +19,7 @@ import type { Change } from './actions.schemas.ts';
 
 const TASKS_NAMED = 5;
 
-export const nothingToDo = (message: string): RequestError => new RequestError(409, 'NOTHING_TO_DO', message);
+const nothingToDo = (message: string): RequestError => new RequestError(409, 'NOTHING_TO_DO', message);
 
 export const pausedWarning = ({ snapshot }: ActionsContext, dagId: string): string[] =>
   snapshot.dags.get(dagId)?.isPaused ? [`${dagId} is paused, so nothing will run until it is resumed.`] : [];

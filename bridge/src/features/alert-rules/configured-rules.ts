@@ -62,7 +62,7 @@ function fromThresholdRule(rule: ThresholdRule): RuleRecord {
   return { id: `threshold-${name}`, source: rule.source, author: INSTALLATION, spec, threshold: rule };
 }
 
-/** The read-only rules. A mistake in watcher.yaml stops the start; one in the older sources is only logged. */
+/** The read-only rules. A mistake in watcher.yaml stops the start; one in a threshold rule is only logged. */
 export function configuredRules(config: Config, warn: (message: string) => void): RuleRecord[] {
   const builtIn = [...defaultRules(config), ...loadThresholdRules(config.alerting, warn).map(fromThresholdRule)];
   const ids = new Set(builtIn.map(({ id }) => id));

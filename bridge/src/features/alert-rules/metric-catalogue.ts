@@ -32,7 +32,7 @@ export const DEFAULT_WINDOW_MINUTES = 60;
 export const subjectOf = ({ condition }: Pick<RuleSpec, 'condition'>): Metric['per'] =>
   METRICS.get(condition.metric ?? '')?.per ?? 'problem';
 
-export const COMPARISONS: Record<Operator, { sign: string; holds(value: number, threshold: number): boolean }> = {
+const COMPARISONS: Record<Operator, { sign: string; holds(value: number, threshold: number): boolean }> = {
   GREATER_THAN: { sign: '>', holds: (value, threshold) => value > threshold },
   GREATER_THAN_OR_EQUAL: { sign: '≥', holds: (value, threshold) => value >= threshold },
   LESS_THAN: { sign: '<', holds: (value, threshold) => value < threshold },

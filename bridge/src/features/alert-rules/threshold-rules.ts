@@ -66,7 +66,7 @@ function readRulesFile(path: string): unknown[] {
   return content;
 }
 
-/** Such a rule is still listed, as it always was. */
+/** Such a rule is listed, but never fires. */
 function findWhyInert(rule: ThresholdRule): string | undefined {
   if (!GAUGE_NAMES.some((name) => name === rule.metric))
     return `there is no metric "${rule.metric}"${didYouMean(nearestMatch(rule.metric, GAUGE_NAMES))}`;

@@ -8,7 +8,6 @@ import { createDigest } from '../digest/digest.ts';
 import { createIncidentRoutes } from '../incidents/incidents.routes.ts';
 import { createIncidentService } from '../incidents/incidents.service.ts';
 import { createSilenceRoutes } from '../silences/silences.routes.ts';
-import type { Alert } from './alert.ts';
 import { alertsIn, summarize } from './alerts.queries.ts';
 import { createAlertRoutes } from './alerts.routes.ts';
 import { type AlertsUses, createAlertsContext } from './context.ts';
@@ -60,20 +59,6 @@ export function createAlertsFeature(services: Services, uses: AlertsUses) {
     incidents,
 
     summaryOf: async (scope: Scope) => summarize(await alertsIn(store, scope)),
-
-    /**
-     * Called with an incident's first alert once that is saved, on the bridge that saved it, and not for what predates
-     * the first start. Nothing waits for it, and a crash can skip it.
-     */
-    onIncidentOpened(listener: (alert: Readonly<Alert>) => void | Promise<void>): void {
-      context.events.on('opened', async (alert) => {
-        try {
-          await listener(alert);
-        } catch (error) {
-          logger.error({ err: error }, 'A listener for new incidents failed');
-        }
-      });
-    },
   };
 }
 

@@ -1,4 +1,3 @@
-import { EventEmitter } from 'node:events';
 import { type Instant, MINUTE } from '../../support/time.ts';
 import { RuleDirectory } from '../alert-rules/rule-directory.ts';
 import type { ChannelsFeature } from '../channels/channels.feature.ts';
@@ -8,7 +7,6 @@ import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
 import { silencesAt } from '../silences/silence.ts';
 import { SilenceDirectory } from '../silences/silence-directory.ts';
 import type { TaskErrorsFeature } from '../task-errors/task-errors.feature.ts';
-import type { Alert } from './alert.ts';
 import { Announcer } from './engine/announcer.ts';
 import { Ledger } from './engine/ledger.ts';
 import { Measurements } from './engine/measurements.ts';
@@ -29,10 +27,8 @@ export function createAlertsContext(services: Services, uses: AlertsUses) {
   const rules = new RuleDirectory(services, channels.directory);
   const silences = new SilenceDirectory(services);
   const composer = new Composer(services, diagnosis, uses.data);
-  const events = new EventEmitter<{ opened: [Alert] }>();
-  const ledger = new Ledger(store, clock, config.rules.flapMinutes * MINUTE, ({ deliveries, opened }) => {
+  const ledger = new Ledger(store, clock, config.rules.flapMinutes * MINUTE, ({ deliveries }) => {
     if (deliveries.length > 0) void channels.dispatcher.wake();
-    for (const alert of opened) events.emit('opened', alert);
   });
 
   return {
@@ -42,7 +38,6 @@ export function createAlertsContext(services: Services, uses: AlertsUses) {
     rules,
     silences,
     ledger,
-    events,
     links: composer.links,
     measurements: new Measurements(services),
     announcer: new Announcer(services, composer),

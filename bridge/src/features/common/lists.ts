@@ -132,7 +132,7 @@ export async function countRows(query: Knex.QueryBuilder): Promise<number> {
   return row?.total ?? 0;
 }
 
-/** What the two lists of events repeat from their request. Only `/api/v1` has ever had `pagination`. */
+/** What the two lists of events repeat from their request. Only `/api/v1` has `pagination`. */
 export function echoOf(
   { dag_id, hours, offset, limit }: { dag_id?: string; hours: number; offset: number; limit: number },
   surface: Surface,

@@ -27,7 +27,7 @@ export function bucketsOf(now: Instant, hours: number): Buckets {
 }
 
 /** A time ahead of our clock counts in the last bucket, so the buckets always add up to the window's total. */
-export function bucketIndex(buckets: Buckets, at: Instant): number {
+function bucketIndex(buckets: Buckets, at: Instant): number {
   return Math.min(Math.floor((at - buckets.firstStart) / buckets.sizeMs), buckets.starts.length - 1);
 }
 

@@ -30,6 +30,7 @@ export interface Connector extends ConnectorCheck {
 }
 
 type ConnectorKey = Pick<ConnectorCheck, 'dagId' | 'connectorId'>;
+/** It is asked after every poll and for every request, so it answers from what it has and checks nothing then. */
 export type ConnectorSource = () => Connector[] | Promise<Connector[]>;
 
 const keyColumns = ({ dagId, connectorId }: ConnectorKey) => ({ dag_id: dagId ?? '', connector_id: connectorId });
@@ -58,20 +59,16 @@ function toFinding({ dagId, connectorId, name, type, message, statusSince }: Con
 
 /** The connectors whose checks were posted, and those that other features check themselves. */
 export class Connectors {
-  private readonly sources: ConnectorSource[] = [];
-
-  constructor(private readonly services: Services) {
+  constructor(
+    private readonly services: Services,
+    private readonly checkedElsewhere: ConnectorSource,
+  ) {
     services.findings.addDetector({
       name: 'connectors',
       worksWhenStale: true,
       // By the last check, however old: a checker that has gone silent is no recovery.
       detect: async () => (await this.readAll('DOWN')).filter(({ status }) => status === 'DOWN').map(toFinding),
     });
-  }
-
-  /** `source` is asked after every poll and for every request, so it answers from what it has and checks nothing then. */
-  register(source: ConnectorSource): void {
-    this.sources.push(source);
   }
 
   async list(scope: Scope, now: Instant): Promise<Connector[]> {
@@ -115,7 +112,7 @@ export class Connectors {
   }
 
   private async readAll(postedStatus?: ConnectorStatus): Promise<Connector[]> {
-    const read = [readPosted(this.services.store, postedStatus), ...this.sources.map((source) => source())];
+    const read = [readPosted(this.services.store, postedStatus), this.checkedElsewhere()];
     return (await Promise.all(read)).flat();
   }
 }

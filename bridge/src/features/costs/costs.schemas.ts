@@ -51,7 +51,7 @@ export const storableText = (maxLength: number): z.ZodString =>
 
 export const idText = storableText(MAX_ID_LENGTH);
 export const quantity = z.int().min(0);
-export const usdAmount = z.number().min(0).max(1e9);
+const usdAmount = z.number().min(0).max(1e9);
 
 export const costReportSchema = z
   .object({

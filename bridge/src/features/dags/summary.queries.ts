@@ -8,7 +8,7 @@ import type { Services } from '../common/services.ts';
 import type { Summary } from './dags.schemas.ts';
 import { findImportErrors } from './import-errors.rules.ts';
 
-export function healthScore(dagCount: number, importErrors: number, recentFailures: number): number {
+function healthScore(dagCount: number, importErrors: number, recentFailures: number): number {
   if (dagCount === 0) return 100;
   return round(
     100 - Math.min((1500 * importErrors) / dagCount, 45) - Math.min((100 * recentFailures) / dagCount, 40),

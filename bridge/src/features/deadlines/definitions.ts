@@ -39,7 +39,7 @@ export function compileEntry(entry: DeadlineEntry): ConfiguredDeadline {
   };
 }
 
-export function fromRow({ id, dag_id: dagId, task_id: taskId, rule: text }: DeadlineRow): Deadline {
+function fromRow({ id, dag_id: dagId, task_id: taskId, rule: text }: DeadlineRow): Deadline {
   return { id, dagId, taskId: taskId || null, source: 'ui', rule: parseDeadlineRule(text), text };
 }
 

@@ -29,7 +29,7 @@ export interface Settled {
   wasRecorded: boolean;
 }
 
-export const isMet = ({ landedAt, deadlineAt }: Occurrence): boolean => landedAt !== null && landedAt <= deadlineAt;
+const isMet = ({ landedAt, deadlineAt }: Occurrence): boolean => landedAt !== null && landedAt <= deadlineAt;
 
 const outcomesOf = (store: Store, deadlineId: string) =>
   store.reader('deadline_outcomes').where({ deadline_id: deadlineId });

@@ -89,7 +89,6 @@ export const downstreamSchema = z.object({
 
 export type UpstreamFailure = z.output<typeof upstreamFailureSchema>;
 export type LinkView = z.output<typeof linkSchema>;
-export type Correlation = z.output<typeof correlationSchema>;
 export type Correlations = z.output<typeof correlationsSchema>;
 export type TaskImpact = z.output<typeof taskImpactSchema>;
 export type GraphNode = z.output<typeof graphNodeSchema>;

@@ -7,7 +7,7 @@ import { medianOf, NO_TIME, type Spread, scaled } from './spread.ts';
 import { taskOrderOf } from './task-order.ts';
 import type { TaskProgress } from './task-progress.ts';
 
-export const TOO_LITTLE_HISTORY = 'there is too little history';
+const TOO_LITTLE_HISTORY = 'there is too little history';
 
 /** Airflow's default `retry_delay`. */
 const RETRY_DELAY_MS = 5 * MINUTE;

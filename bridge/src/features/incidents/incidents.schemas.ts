@@ -50,7 +50,7 @@ export const incidentSchema = alertSchema
     canChange: z.boolean(),
   });
 
-export const timelineEntrySchema = z.object({
+const timelineEntrySchema = z.object({
   at: timestamp,
   kind: z
     .string()

@@ -43,8 +43,6 @@ export type Gauges<Name extends GaugeName = GaugeName> = Record<Name, number>;
 
 export const GAUGE_NAMES = Object.keys(GAUGE_HELP) as [GaugeName, ...GaugeName[]];
 
-export const isGaugeName = (name: string): name is GaugeName => Object.hasOwn(GAUGE_HELP, name);
-
 function once<T>(compute: () => T): () => T {
   let kept: { value: T } | undefined;
   return () => {

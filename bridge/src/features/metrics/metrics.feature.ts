@@ -26,5 +26,3 @@ export function createMetricsFeature(services: Services) {
     },
   };
 }
-
-export type MetricsFeature = ReturnType<typeof createMetricsFeature>;

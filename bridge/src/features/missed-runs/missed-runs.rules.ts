@@ -54,7 +54,7 @@ function owedByTimetable({ schedule, latest, since }: ScheduledDag): Instant | n
 }
 
 /** The longest wait between two runs that is still usual. Null with too little history. */
-export function learnCadence(dueTimes: readonly Instant[]): number | null {
+function learnCadence(dueTimes: readonly Instant[]): number | null {
   const gaps = dueTimes.slice(1).map((dueAt, index) => (dueTimes[index] ?? dueAt) - dueAt);
   if (gaps.length < MIN_GAPS) return null;
   return gaps.sort((a, b) => b - a)[gaps.length >= GAPS_TO_SPARE_ONE ? 1 : 0] || null;

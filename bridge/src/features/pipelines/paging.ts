@@ -32,7 +32,7 @@ export function readCursor<Key extends SortKey>(cursor: string | undefined, shap
   }
 }
 
-export function compareKeys(a: SortKey, b: SortKey): number {
+function compareKeys(a: SortKey, b: SortKey): number {
   for (const [index, part] of a.entries()) {
     const order = typeof part === 'number' ? part - Number(b[index]) : compareText(part, String(b[index]));
     if (order !== 0) return order;

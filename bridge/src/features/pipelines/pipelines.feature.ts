@@ -12,5 +12,3 @@ export function createPipelinesFeature(services: Services, uses: PipelinesUses) 
     routes: [...createPipelineRoutes(context), ...createRunRoutes(context), ...createIncidentReadRoutes(context)],
   };
 }
-
-export type PipelinesFeature = ReturnType<typeof createPipelinesFeature>;

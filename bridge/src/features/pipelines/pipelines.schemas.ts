@@ -55,7 +55,7 @@ export const pipelineDetailSchema = pipelineSchema.extend({
   tasks: z.array(z.object({ task_id: z.string(), operator: z.string(), downstream: z.array(z.string()) })).nullable(),
 });
 
-export const problemSchema = z.object({
+const problemSchema = z.object({
   kind: z.enum(FINDING_KINDS),
   severity,
   pipeline_id: text,

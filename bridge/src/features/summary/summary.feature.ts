@@ -10,8 +10,7 @@ import { WebserverWatch } from './webserver-watch.ts';
 
 export function createSummaryFeature(services: Services, uses: SummaryUses, dataSources: ConnectorSource) {
   const { target } = services.config.store;
-  const connectors = new Connectors(services);
-  connectors.register(dataSources);
+  const connectors = new Connectors(services, dataSources);
   const host = new HostMeter(target.dialect === 'sqlite' ? dirname(target.file) : process.cwd());
   const webserver = new WebserverWatch(services);
 
@@ -26,9 +25,5 @@ export function createSummaryFeature(services: Services, uses: SummaryUses, data
       host.stop();
       webserver.stop();
     },
-    /** For features with connectors of their own: `register` a source, or `record` each check. */
-    connectors,
   };
 }
-
-export type SummaryFeature = ReturnType<typeof createSummaryFeature>;

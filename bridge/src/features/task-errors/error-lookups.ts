@@ -44,13 +44,9 @@ export class ErrorLookups {
     });
   }
 
-  async settled(): Promise<void> {
-    await this.working;
-  }
-
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.stopping.abort();
-    return this.settled();
+    await this.working;
   }
 
   private async work(): Promise<void> {

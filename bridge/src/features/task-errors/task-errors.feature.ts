@@ -37,13 +37,10 @@ export function createTaskErrorsFeature(services: Services) {
   return {
     routes: createTaskErrorRoutes(services),
     stop: () => lookups.stop(),
-    classifier,
     explainRuns: explainMany,
     explainRun: async (scope: Scope, key: RunKey, options?: ExplainOptions): Promise<RunExplanation | undefined> =>
       (await explainMany(scope, [key], options)).get(runKeyOf(key)),
     runsReportedSince: (since: Instant) => findRunsReportedSince(store, since),
-    /** Resolves once no look-up is under way. */
-    settled: () => lookups.settled(),
   };
 }
 

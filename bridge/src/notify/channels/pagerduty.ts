@@ -16,7 +16,7 @@ function detailsOf({ event, pager, text, errorText, lists }: Message): Record<st
   return fits ? details : { note: 'The details were too large for PagerDuty; see Airflow Watcher' };
 }
 
-export function pagerDutyEvent(routingKey: string, source: string, message: Message) {
+function pagerDutyEvent(routingKey: string, source: string, message: Message) {
   const { event, pager, urgency, at, links } = message;
   const common = { routing_key: routingKey, dedup_key: hash('sha256', pager.key) };
   if (event === 'acknowledge' || event === 'resolve') return { ...common, event_action: event };

@@ -31,7 +31,7 @@ function linked({ value, url }: Pick<Field, 'value' | 'url'>): string {
   return `<${escapeText(url.replace(/[<>|]/g, encodeURIComponent))}|${literal(value)}>`;
 }
 
-export function slackPayload(id: string, message: Message) {
+function slackPayload(id: string, message: Message) {
   const { title, text, errorText, fields, lists, links } = message;
   const section = (content: object) => ({ type: 'section', text: content });
   const shownFields = fields.slice(0, MAX_FIELDS).map((field) => mrkdwn(`*${field.label}:*\n${linked(field)}`));

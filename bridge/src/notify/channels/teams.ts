@@ -38,7 +38,7 @@ function cardOf(id: string, message: Message, maxText: number) {
   return { type: 'message', attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content }] };
 }
 
-export function teamsPayload(id: string, message: Message): string {
+function teamsPayload(id: string, message: Message): string {
   for (let maxText = 2000; ; maxText = Math.floor(maxText / 2)) {
     const payload = JSON.stringify(cardOf(id, message, maxText));
     if (Buffer.byteLength(payload) <= MAX_BYTES || maxText < 20) return payload;

@@ -6,7 +6,7 @@ import { checkStatus } from '../outcome.ts';
 const SECRET_PREFIX = 'whsec_';
 
 /** As the Standard Webhooks specification has it. A secret without that prefix is used as it is written. */
-export function signWebhook(secret: string, id: string, timestamp: string, body: string): string {
+function signWebhook(secret: string, id: string, timestamp: string, body: string): string {
   const key = secret.startsWith(SECRET_PREFIX) ? Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64') : secret;
   return `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`;
 }

@@ -37,8 +37,6 @@ export class Changes {
   readonly timeline: TimelineRow[] = [];
   readonly deliveries: NewDelivery[] = [];
   readonly writes: ((trx: Knex.Transaction) => Promise<unknown>)[] = [];
-  /** The first alert of each new incident. */
-  readonly opened = new Set<Alert>();
   /** Set when `writes` change what the book holds. */
   outdatesBook = false;
 
@@ -79,7 +77,6 @@ export class Book {
 
   add(alert: Alert, actor?: string): void {
     this.alerts.set(alert.id, alert);
-    if (alert.incidentId === alert.id && !alert.isQuiet) this.changes.opened.add(alert);
     this.publish(alert, {});
     this.log(alert, alert.firedAt, 'fired', { actor, text: alert.message });
   }

@@ -1,7 +1,7 @@
 import type { Finding } from '../../common/finding.ts';
 
 /** The DAGs that a finding is about. */
-export function dagIdsOf({ kind, dagId, audience, facts }: Finding): string[] {
+function dagIdsOf({ kind, dagId, audience, facts }: Finding): string[] {
   if (dagId !== null) return [dagId];
   if (kind === 'stale_input') return [String(facts?.dag_id)];
   return Array.isArray(audience) ? audience : [];

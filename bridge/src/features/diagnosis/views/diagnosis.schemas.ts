@@ -53,7 +53,7 @@ export const waitSchema = z.object({
     .describe('`dag_id` is null for a dataset that no DAG of the caller produces'),
 });
 
-export const failedTaskSchema = z.object({
+const failedTaskSchema = z.object({
   task_id: z.string(),
   map_index: z.int(),
   failed_count: count,
@@ -92,7 +92,7 @@ export const impactSchema = z.object({
   owners: z.array(z.string()),
 });
 
-export const usualSchema = z
+const usualSchema = z
   .object({ low: z.number(), median: z.number(), high: z.number() })
   .nullable()
   .describe('The usual duration in seconds; null with too little history');
@@ -116,7 +116,7 @@ export const dagDiagnosisSchema = z.object({
   impact: impactSchema,
 });
 
-export const timelineTaskSchema = z.object({
+const timelineTaskSchema = z.object({
   task_id: z.string(),
   state: text.describe('For a mapped task, the most pressing state of its instances'),
   instance_count: count.nullable().describe('Null unless it is mapped'),
@@ -128,7 +128,7 @@ export const timelineTaskSchema = z.object({
   is_critical: z.boolean(),
 });
 
-export const upstreamStepSchema = z.object({
+const upstreamStepSchema = z.object({
   dag_id: z.string(),
   run_id: text,
   via: linkKind.nullable(),

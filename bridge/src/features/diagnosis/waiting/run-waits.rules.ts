@@ -20,7 +20,7 @@ const UNEXPLAINED: Reason = {
 /** Airflow keeps no time for when a task was scheduled again, so that counts from when it was first seen. */
 const firstSeen = new WeakMap<ActiveTask, Instant>();
 
-export const haltOf = (dag: Dag): Reason | undefined => (dag.isPaused ? PAUSED : dag.isActive ? undefined : GONE);
+const haltOf = (dag: Dag): Reason | undefined => (dag.isPaused ? PAUSED : dag.isActive ? undefined : GONE);
 
 /** Backfills have a limit of their own. */
 export function heldByMaxActiveRuns({ maxActiveRuns }: Dag, runs: Run[]): Reason | undefined {

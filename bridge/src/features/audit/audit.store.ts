@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { upsert, whereContains } from '../../store/sql.ts';
 import type { Store } from '../../store/store.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
-import { type CursorPage, cutPage, keyText, type Period, readCursor } from '../pipelines/paging.ts';
+import { type CursorPage, cutPage, keyText, readCursor } from '../common/cursors.ts';
+import type { Period } from '../common/period.ts';
 import type { AuditEvent } from './audit.schemas.ts';
 
 export type AuditRow = Omit<AuditEvent, 'event_id' | 'at' | 'pipeline_id' | 'parameters' | 'changes'> & {

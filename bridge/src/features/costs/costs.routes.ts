@@ -3,13 +3,14 @@ import type { Scope } from '../../auth/scope.ts';
 import { badRequest, notFound } from '../../support/errors.ts';
 import type { Instant } from '../../support/time.ts';
 import { CSV_TYPE, csvReply, toCsv } from '../common/csv.ts';
+import { cursorFields, cursorParams, keyText, pageAfter } from '../common/cursors.ts';
 import { countsOf, listParams, pageOf } from '../common/lists.ts';
+import { periodParams, readPeriod } from '../common/period.ts';
 import { defineRoute } from '../common/route.ts';
 import { count, intParam, pageCounts, scopeQuery, textParam } from '../common/schemas.ts';
 import { narrowScope } from '../common/scope-filters.ts';
 import type { Services } from '../common/services.ts';
 import { createMetadataReader } from '../pipelines/metadata.ts';
-import { cursorFields, cursorParams, keyText, pageAfter, periodParams, readPeriod } from '../pipelines/paging.ts';
 import { pipelineFilters } from '../pipelines/pipelines.schemas.ts';
 import { type CostContext, readCostGroups } from './cost-groups.queries.ts';
 import {

@@ -2,12 +2,13 @@ import { z } from 'zod';
 import type { Scope } from '../../auth/scope.ts';
 import type { RunRow } from '../../store/history-rows.ts';
 import { DAY, formatInstant, type Instant, MINUTE } from '../../support/time.ts';
+import { cursorFields, pageAfter } from '../common/cursors.ts';
+import type { Period } from '../common/period.ts';
 import { count, timestamp } from '../common/schemas.ts';
 import type { Services } from '../common/services.ts';
 import type { AffectedDag } from '../diagnosis/causes/blast-radius.rules.ts';
 import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
 import { type Gaps, listScheduleGaps } from '../missed-runs/missed-runs.queries.ts';
-import { cursorFields, type Period, pageAfter } from './paging.ts';
 import { text } from './pipelines.schemas.ts';
 import { runIdOf } from './run-id.ts';
 

@@ -4,6 +4,8 @@ import type { Caller } from '../../auth/caller.ts';
 import type { Scope } from '../../auth/scope.ts';
 import { describeAction } from '../actions/actions.schemas.ts';
 import { readActionsOfAlerts } from '../actions/actions.store.ts';
+import { cursorFields, cursorParams, keyText, pageAfter } from '../common/cursors.ts';
+import { type Period, periodParams, readPeriod } from '../common/period.ts';
 import { defineRoute } from '../common/route.ts';
 import { type Incident, type IncidentsQuery, incidentParams } from '../incidents/incidents.schemas.ts';
 import { type PipelinesContext, READ } from './context.ts';
@@ -13,7 +15,6 @@ import {
   pipelineIncidentDetailSchema,
   pipelineIncidentSchema,
 } from './incidents.schemas.ts';
-import { cursorFields, cursorParams, keyText, type Period, pageAfter, periodParams, readPeriod } from './paging.ts';
 import { pipelineFilters, severity } from './pipelines.schemas.ts';
 import { chooseScope } from './pipelines.views.ts';
 import { runIdOf } from './run-id.ts';

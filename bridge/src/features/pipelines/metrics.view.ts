@@ -7,9 +7,9 @@ import { badRequest } from '../../support/errors.ts';
 import { round } from '../../support/numbers.ts';
 import { DAY, formatInstant, type Instant } from '../../support/time.ts';
 import type { Finding } from '../common/finding.ts';
+import type { Period } from '../common/period.ts';
 import { count, timestamp } from '../common/schemas.ts';
 import { type PipelinesContext, secondsBetween } from './context.ts';
-import type { Period } from './paging.ts';
 
 const DEFAULT_DAYS = 7;
 const MAX_DAYS = 366;

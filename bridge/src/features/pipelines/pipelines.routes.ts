@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { cursorFields, cursorParams, keyText, pageAfter } from '../common/cursors.ts';
+import { periodParams, readPeriod } from '../common/period.ts';
 import { defineRoute } from '../common/route.ts';
 import { type PipelinesContext, READ, requirePipeline } from './context.ts';
 import { gapStatus, gapsSchema, getGaps } from './gaps.queries.ts';
 import { getPipelineHealth } from './health.view.ts';
 import { getPipelineMetrics, pipelineMetricsSchema } from './metrics.view.ts';
-import { cursorFields, cursorParams, keyText, pageAfter, periodParams, readPeriod } from './paging.ts';
 import {
   healthStatus,
   pipelineDetailSchema,

@@ -8,10 +8,11 @@ import type { Store } from '../../store/store.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
 import { keyOfRow } from '../../sync/history-writer.ts';
 import { keyedBy } from '../../sync/snapshot-table.ts';
+import { type CursorPage, cutPage, keyText, readCursor } from '../common/cursors.ts';
+import type { Period } from '../common/period.ts';
 import { type Cost, NO_COST, roundUsd } from '../costs/cost.ts';
 import { describeEstimate } from '../forecasts/forecasts.views.ts';
 import { type PipelinesContext, secondsBetween } from './context.ts';
-import { type CursorPage, cutPage, keyText, type Period, readCursor } from './paging.ts';
 import { runIdOf } from './run-id.ts';
 import type { PipelineRun, RunStatus } from './runs.schemas.ts';
 

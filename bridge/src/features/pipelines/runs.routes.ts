@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { notFound } from '../../support/errors.ts';
+import { cursorFields, cursorParams } from '../common/cursors.ts';
+import { periodParams, readPeriod } from '../common/period.ts';
 import { defineRoute } from '../common/route.ts';
 import { textParam } from '../common/schemas.ts';
 import { type PipelinesContext, READ, requirePipeline, requireRun } from './context.ts';
-import { cursorFields, cursorParams, periodParams, readPeriod } from './paging.ts';
 import { pipelineParams } from './pipelines.schemas.ts';
 import { describeRuns, queryRuns, readListedRun } from './runs.queries.ts';
 import { runParams, runSchema, runStatus, stepSchema } from './runs.schemas.ts';

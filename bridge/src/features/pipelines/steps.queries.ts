@@ -9,10 +9,10 @@ import { groupBy } from '../../support/collections.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
 import { keyOfRow } from '../../sync/history-writer.ts';
 import { keyedBy } from '../../sync/snapshot-table.ts';
+import { type CursorPage, keyText, pageAfter } from '../common/cursors.ts';
 import { findRunWithTasks } from '../dags/run-tasks.queries.ts';
 import { taskOrderOf } from '../forecasts/task-order.ts';
 import { type PipelinesContext, secondsBetween } from './context.ts';
-import { type CursorPage, keyText, pageAfter } from './paging.ts';
 import { SETTLED_TASK_STATES } from './runs.queries.ts';
 import type { Step } from './runs.schemas.ts';
 

@@ -1,10 +1,9 @@
 // A cursor holds the sort key of the last row given, so rows that come or go cannot shift the next page.
 import { z } from 'zod';
 import { compareText } from '../../support/collections.ts';
-import { badRequest, RequestError } from '../../support/errors.ts';
-import type { Instant } from '../../support/time.ts';
-import { MAX_PAGE_SIZE } from '../common/lists.ts';
-import { count, intParam } from '../common/schemas.ts';
+import { RequestError } from '../../support/errors.ts';
+import { MAX_PAGE_SIZE } from './lists.ts';
+import { count, intParam } from './schemas.ts';
 
 export type SortKey = readonly (string | number)[];
 
@@ -14,12 +13,6 @@ export const cursorParams = {
 };
 
 export const cursorFields = { count, next_cursor: z.string().nullable().describe('Null on the last page') };
-
-const time = z.string().max(40).optional();
-export const periodParams = {
-  since: time.describe('An ISO 8601 time or date; UTC unless it says otherwise'),
-  until: time.describe('Likewise. It is included'),
-};
 
 export const keyText = z.string().refine((text) => !text.includes('\0'));
 
@@ -68,27 +61,4 @@ export function pageAfter<Row, Key extends SortKey>(
     .sort((a, b) => compareKeys(a.key, b.key))
     .map(({ row }) => row);
   return cutPage(following, limit, keyOf);
-}
-
-const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]);
-
-function readTime(name: string, text: string | undefined): Instant | undefined {
-  if (text === undefined) return undefined;
-  // The plus of an offset arrives as a space unless the client encoded it.
-  const time = text.replace(/ (\d\d:\d\d)$/, '+$1');
-  if (!isoTime.safeParse(time).success) throw badRequest(`${name} must be a time such as 2026-03-18T06:00:00Z`);
-  const isZoned = !time.includes('T') || /(Z|[+-]\d\d:\d\d)$/.test(time);
-  const belowMilliseconds = Number(`0.${/\.\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);
-  return Date.parse(isZoned ? time : `${time}Z`) + belowMilliseconds;
-}
-
-export interface Period {
-  since?: Instant;
-  until?: Instant;
-}
-
-export function readPeriod(query: { since?: string; until?: string }): Record<keyof Period, Instant | undefined> {
-  const [since, until] = [readTime('since', query.since), readTime('until', query.until)];
-  if (since !== undefined && until !== undefined && since > until) throw badRequest('since is later than until');
-  return { since, until };
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '../../support/errors.ts';
+import { CHOOSE_DAGS, choiceFields, choosesDags } from '../dag-choice.ts';
 import { parseDeadlineRule } from '../deadline-rule.ts';
 import { defineGroup, section, variable } from '../setting.ts';
 import { integer } from '../value-types.ts';
@@ -14,12 +15,11 @@ const ruleText = z.string().superRefine((text, context) => {
 
 const entry = z
   .strictObject({
-    dag: z.string().min(1).optional().describe('A DAG id, or a glob such as `sales_*`'),
-    tag: z.string().min(1).optional().describe('Only DAGs with this tag'),
+    ...choiceFields,
     task: z.string().min(1).optional().describe('A task id; without one, the deadline is for the whole run'),
     rule: ruleText.describe('`by 06:00 Europe/Berlin on weekdays`, `within 30m` or `fresh 4h`'),
   })
-  .refine(({ dag, tag }) => dag !== undefined || tag !== undefined, 'give a dag or a tag; dag: "*" means every DAG');
+  .refine(choosesDags, CHOOSE_DAGS);
 
 export type DeadlineEntry = z.output<typeof entry>;
 

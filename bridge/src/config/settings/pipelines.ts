@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CHOOSE_DAGS, choiceFields, choosesDags } from '../dag-choice.ts';
 import { defineGroup, section, variable } from '../setting.ts';
 import { integer } from '../value-types.ts';
 import { FAILURE_CLASSES } from './task-errors.ts';
@@ -17,31 +18,19 @@ export const METADATA_FIELDS = [
 
 export type MetadataField = (typeof METADATA_FIELDS)[number];
 
-export interface DagChoice {
-  dag?: string;
-  tag?: string;
-}
-
-const choice = {
-  dag: z.string().min(1).optional().describe('A DAG id, or a glob such as `sales_*`'),
-  tag: z.string().min(1).optional().describe('Only DAGs with this tag'),
-};
-const choosesDags = ({ dag, tag }: DagChoice): boolean => dag !== undefined || tag !== undefined;
-const CHOOSE = 'give a dag or a tag; dag: "*" means every DAG';
-
 const label = z.union([z.string().min(1), z.number()]).optional();
 const metadata = Object.fromEntries(METADATA_FIELDS.map((field) => [field, label])) as Record<
   MetadataField,
   typeof label
 >;
 
-const pipelineEntry = z.strictObject({ ...choice, ...metadata }).refine(choosesDags, CHOOSE);
+const pipelineEntry = z.strictObject({ ...choiceFields, ...metadata }).refine(choosesDags, CHOOSE_DAGS);
 
 export const POLICY_MODES = ['off', 'dry_run', 'on'] as const;
 
 const policyFields = {
   name: z.string().trim().min(1).max(100).describe('Stands for the policy in the audit trail and on incidents'),
-  ...choice,
+  ...choiceFields,
   mode: z.enum(POLICY_MODES).default('off').describe('`dry_run` records what it would do, and does nothing'),
   max_per_hour: z.int().min(1).max(1000).default(5).describe('It acts at most this often in any 60 minutes'),
 };
@@ -68,7 +57,7 @@ const policy = z
       monthly_usd: z.number().positive().describe("Each pipeline's estimated cost in this calendar month"),
     }),
   ])
-  .refine(choosesDags, CHOOSE);
+  .refine(choosesDags, CHOOSE_DAGS);
 
 export type PipelineEntry = z.output<typeof pipelineEntry>;
 export type Policy = z.output<typeof policy>;

@@ -1,5 +1,6 @@
-import { DAY, HOUR } from '../../support/time.ts';
+import { DAY } from '../../support/time.ts';
 import { createAirflowRest } from '../common/airflow-rest.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import { createPolicyRoutes } from '../policies/policies.routes.ts';
 import { PolicyEngine } from '../policies/policy-engine.ts';
@@ -21,7 +22,6 @@ export function createActionsFeature(services: Services, uses: ActionsUses) {
   const runner = new ActionRunner(context);
   const answer = createOrderAnswerer(context, runner);
   const policies = new PolicyEngine(context, runner);
-  let prunedAt = -Infinity;
   let isStopping = false;
 
   return {
@@ -38,10 +38,8 @@ export function createActionsFeature(services: Services, uses: ActionsUses) {
         if (!sync.isLeader || isStopping) return;
         await followUp(context, now);
         await policies.run(now);
-        if (now - prunedAt < HOUR) return;
-        prunedAt = now;
-        await pruneActions(store, now - ACTIONS_KEPT_MS);
       });
+      everyHour(services, 'old actions', (now) => pruneActions(store, now - ACTIONS_KEPT_MS));
     },
 
     async stop() {

@@ -1,8 +1,9 @@
 import type { Scope } from '../../auth/scope.ts';
 import { createDeadManPing } from '../../notify/dead-man.ts';
-import { HOUR, SECOND } from '../../support/time.ts';
+import { SECOND } from '../../support/time.ts';
 import { Authors } from '../alert-rules/authors.ts';
 import { createRuleRoutes } from '../alert-rules/rules.routes.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import { createDigest } from '../digest/digest.ts';
 import { createIncidentRoutes } from '../incidents/incidents.routes.ts';
@@ -26,7 +27,6 @@ export function createAlertsFeature(services: Services, uses: AlertsUses) {
   const incidents = createIncidentService(context);
   const sendDigest = createDigest(context);
   const ping = createDeadManPing(config.channels.deadManUrl, config.channels.deadManIntervalSeconds * SECOND, logger);
-  let prunedAt = -Infinity;
 
   return {
     routes: [
@@ -47,13 +47,10 @@ export function createAlertsFeature(services: Services, uses: AlertsUses) {
         await engine.run(evaluation);
         ping(evaluation.now);
       });
-      findings.onEvaluated('the digest and old alerts', async ({ now }) => {
-        if (!sync.isLeader) return;
-        await sendDigest(now);
-        if (now - prunedAt < HOUR) return;
-        prunedAt = now;
-        await pruneAlerts(context, now);
+      findings.onEvaluated('the digest', async ({ now }) => {
+        if (sync.isLeader) await sendDigest(now);
       });
+      everyHour(services, 'old alerts', (now) => pruneAlerts(context, now));
     },
 
     incidents,

@@ -1,4 +1,5 @@
-import { DAY, HOUR } from '../../support/time.ts';
+import { DAY } from '../../support/time.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { FinishedRequest, Services } from '../common/services.ts';
 import { createAuditRoutes } from './audit.routes.ts';
 import type { NewAuditEvent } from './audit.schemas.ts';
@@ -10,20 +11,15 @@ import { eventOf } from './request-events.ts';
 const isListenerReport = ({ route, status }: FinishedRequest): boolean => route.permission === 'ingest' && status < 400;
 
 export function createAuditFeature(services: Services) {
-  const { config, store, sync, findings, requests } = services;
+  const { config, store, findings, requests } = services;
   const trail = new AuditTrail(services);
 
   requests.on('finished', (request) => {
     if (request.route.method !== 'get' && !isListenerReport(request)) trail.record(eventOf(request));
   });
 
-  let prunedAt = -Infinity;
-  findings.onEvaluated('the audit trail', async ({ now }) => {
-    void trail.flush();
-    if (!sync.isLeader || now - prunedAt < HOUR) return;
-    prunedAt = now;
-    await pruneEvents(store, now - config.pipelines.auditRetentionDays * DAY);
-  });
+  findings.onEvaluated('the audit trail', () => void trail.flush());
+  everyHour(services, 'old audit events', (now) => pruneEvents(store, now - config.pipelines.auditRetentionDays * DAY));
 
   return {
     routes: createAuditRoutes(store, trail),

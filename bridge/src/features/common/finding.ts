@@ -24,7 +24,10 @@ export const FINDING_KINDS = [
 
 export type FindingKind = (typeof FINDING_KINDS)[number];
 
-export type Severity = 'critical' | 'warning' | 'info';
+/** The worst first. */
+export const FINDING_SEVERITIES = ['critical', 'warning', 'info'] as const;
+
+export type Severity = (typeof FINDING_SEVERITIES)[number];
 
 /** Something that is wrong right now. Pages, health, metrics and alerts all draw on these, so each rule exists once. */
 export interface Finding {

@@ -1,4 +1,5 @@
 import type { Scope } from '../../auth/scope.ts';
+import { memoizeByVersion } from '../../support/collections.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
 
 type Derive<T> = (snapshot: Snapshot, scope: Scope) => T;
@@ -8,15 +9,12 @@ type Derive<T> = (snapshot: Snapshot, scope: Scope) => T;
  * again. Callers share the value, so they must not change it.
  */
 export function keptForAllDags<T>(tables: ('dags' | 'parsedDags' | 'latestRuns')[], derive: Derive<T>): Derive<T> {
-  const kept = new WeakMap<Snapshot, { version: number; value: T }>();
+  const kept = new WeakMap<Snapshot, () => T>();
   return (snapshot, scope) => {
     if (!scope.isAll) return derive(snapshot, scope);
-    const version = tables.reduce((sum, table) => sum + snapshot[table].version, 0);
-    let entry = kept.get(snapshot);
-    if (entry?.version !== version) {
-      entry = { version, value: derive(snapshot, scope) };
-      kept.set(snapshot, entry);
-    }
-    return entry.value;
+    const versionOf = () => tables.reduce((sum, table) => sum + snapshot[table].version, 0);
+    const current = kept.get(snapshot) ?? memoizeByVersion(versionOf, () => derive(snapshot, scope));
+    kept.set(snapshot, current);
+    return current();
   };
 }

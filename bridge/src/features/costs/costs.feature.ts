@@ -1,6 +1,7 @@
 import type { RunKey, TaskInstance } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
-import { HOUR, type Instant } from '../../support/time.ts';
+import type { Instant } from '../../support/time.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import type { Cost, CostTrend } from './cost.ts';
 import { CostSpikesDetector } from './cost-spikes.detector.ts';
@@ -15,10 +16,7 @@ export function createCostsFeature(services: Services) {
   keepTaskTime(services);
   findings.addDetector(new CostSpikesDetector(services));
 
-  let prunedAt = -Infinity;
-  findings.onEvaluated('old costs', async ({ now }) => {
-    if (!sync.isLeader || now - prunedAt < HOUR) return;
-    prunedAt = now;
+  everyHour(services, 'old costs', async () => {
     const firstKept = dayOf(sync.context.retentionStart());
     await store.db('cost_reports').where('day', '<', firstKept).delete();
     await store.db('task_time').where('month', '<', monthOf(firstKept)).delete();

@@ -1,4 +1,4 @@
-import type { ImportError } from '../../airflow/model.ts';
+import type { Dag, ImportError } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
 import { compareText, groupBy } from '../../support/collections.ts';
 import { formatInstant } from '../../support/time.ts';
@@ -21,6 +21,12 @@ export function findImportErrors(snapshot: Snapshot, scope: Scope): ImportError[
     });
   }
   return errors.sort((a, b) => (b.at ?? 0) - (a.at ?? 0) || compareText(a.file, b.file));
+}
+
+/** Gives a test for whether a DAG's file fails to import. */
+export function brokenFileTest({ importErrors }: Snapshot): (dag: Pick<Dag, 'file'>) => boolean {
+  const files = new Set<string | null>(Array.from(importErrors.values(), (error) => error.file));
+  return (dag) => files.has(dag.file);
 }
 
 export function describeImportError({ filename, bundle, at, stacktrace }: ImportError): ImportErrorView {

@@ -1,8 +1,8 @@
 // Which deadlines a DAG has, from the three places where one can be set.
 import { hash } from 'node:crypto';
-import picomatch from 'picomatch';
 import type { Dag } from '../../airflow/model.ts';
 import type { DagStructure } from '../../airflow/serialized-dag/dag-structure.ts';
+import { compileChoice } from '../../config/dag-choice.ts';
 import { type DeadlineRule, describeRule, parseDeadlineRule } from '../../config/deadline-rule.ts';
 import type { DeadlineEntry } from '../../config/settings/deadlines.ts';
 import { messageOf } from '../../support/errors.ts';
@@ -26,15 +26,15 @@ export const hasTask = (structure: DagStructure, taskId: string): boolean =>
   structure.tasks.some((task) => task.taskId === taskId);
 
 export function compileEntry(entry: DeadlineEntry): ConfiguredDeadline {
-  const { dag: pattern, tag, task } = entry;
-  const isMatch = pattern === undefined ? () => true : picomatch(pattern, { dot: true });
+  const { task } = entry;
+  const isChosen = compileChoice(entry);
   return {
     entry,
     rule: parseDeadlineRule(entry.rule),
     matches(dag, structure) {
-      if (!isMatch(dag.dagId) || (tag !== undefined && !dag.tags.includes(tag))) return false;
+      if (!isChosen(dag)) return false;
       // Of many DAGs, those with the task are meant. For one that is named, its absence is a mistake to report.
-      return task === undefined || pattern === dag.dagId || (structure !== undefined && hasTask(structure, task));
+      return task === undefined || entry.dag === dag.dagId || (structure !== undefined && hasTask(structure, task));
     },
   };
 }

@@ -9,7 +9,7 @@ export const upstreamFailureSchema = z.object({
   timestamp: timestamp.nullable(),
 });
 
-const linkKindSchema = z.enum(['sensor', 'marker', 'trigger', 'dataset']);
+export const linkKindSchema = z.enum(['sensor', 'marker', 'trigger', 'dataset']);
 
 export const linkSchema = z.object({
   dag_id: z.string(),

@@ -6,6 +6,7 @@ import { cursorFields, pageAfter } from '../common/cursors.ts';
 import type { Period } from '../common/period.ts';
 import { count, timestamp } from '../common/schemas.ts';
 import type { Services } from '../common/services.ts';
+import { linkKindSchema } from '../dependencies/dependencies.schemas.ts';
 import type { AffectedDag } from '../diagnosis/causes/blast-radius.rules.ts';
 import type { DiagnosisFeature } from '../diagnosis/diagnosis.feature.ts';
 import { type Gaps, listScheduleGaps } from '../missed-runs/missed-runs.queries.ts';
@@ -33,7 +34,7 @@ export const gapsSchema = z.object({
         pipeline_id: z.string(),
         run_id: z.string(),
         due_at: timestamp,
-        via: z.enum(['sensor', 'marker', 'trigger', 'dataset']),
+        via: linkKindSchema,
         status: z.enum(['failed', 'succeeded', 'unfinished']),
       }),
     )

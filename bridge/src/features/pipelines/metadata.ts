@@ -1,12 +1,7 @@
 // What a pipeline is to its owners, from watcher.yaml and from its `key:value` tags.
-import picomatch from 'picomatch';
 import type { Dag } from '../../airflow/model.ts';
-import {
-  type DagChoice,
-  METADATA_FIELDS,
-  type MetadataField,
-  type PipelineEntry,
-} from '../../config/settings/pipelines.ts';
+import { compileChoice } from '../../config/dag-choice.ts';
+import { METADATA_FIELDS, type MetadataField, type PipelineEntry } from '../../config/settings/pipelines.ts';
 
 export type Metadata = Record<MetadataField, string | null> & { name: string };
 
@@ -17,11 +12,6 @@ const FIELD_BY_KEY = new Map<string, MetadataField>([
   ['tier', 'service_tier'],
   ['compliance', 'compliance_class'],
 ]);
-
-export function compileChoice({ dag: pattern, tag }: DagChoice): (dag: Dag) => boolean {
-  const isMatch = pattern === undefined ? () => true : picomatch(pattern, { dot: true });
-  return (dag) => isMatch(dag.dagId) && (tag === undefined || dag.tags.includes(tag));
-}
 
 export function createMetadataReader(entries: readonly PipelineEntry[]): (dag: Dag) => Metadata {
   const compiled = entries.map((entry) => ({ entry, covers: compileChoice(entry) }));

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { FINDING_KINDS } from '../common/finding.ts';
+import { FINDING_KINDS, FINDING_SEVERITIES } from '../common/finding.ts';
 import { count, scopeQuery, textParam, timestamp } from '../common/schemas.ts';
 import { COST_BASES } from '../costs/cost.ts';
 import { HEALTH_REASONS, HEALTH_STATUSES } from '../diagnosis/dag-health.rules.ts';
 
 export const text = z.string().nullable();
 export const seconds = z.number().nullable();
-export const severity = z.enum(['critical', 'warning', 'info']);
+export const severity = z.enum(FINDING_SEVERITIES);
 export const healthStatus = z.enum(HEALTH_STATUSES);
 
 export const pipelineParams = z.object({ pipeline_id: z.string() });

@@ -3,6 +3,7 @@ import type { Dag } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
 import type { Finding } from '../common/finding.ts';
+import { brokenFileTest } from '../dags/import-errors.rules.ts';
 import type { DagHealth } from '../diagnosis/dag-health.rules.ts';
 import type { PipelinesContext } from './context.ts';
 import type { Pipeline, PipelineFilters, Problem } from './pipelines.schemas.ts';
@@ -37,10 +38,10 @@ export function chooseScope(context: PipelinesContext, { granted }: Scope, filte
 
 /** A DAG that has left the DAG folder is no pipeline, unless a broken file is why. */
 export function judgePipelines({ snapshot, diagnosis }: PipelinesContext, scope: Scope, now: Instant) {
-  const brokenFiles = new Set<string | null>([...snapshot.importErrors.values()].map((error) => error.file));
+  const hasBrokenFile = brokenFileTest(snapshot);
   return scope
     .filter(snapshot.dags.values())
-    .filter((dag) => dag.isActive || brokenFiles.has(dag.file))
+    .filter((dag) => dag.isActive || hasBrokenFile(dag))
     .map((dag): JudgedPipeline => ({ dag, health: diagnosis.healthOf(scope, dag.dagId, now) }));
 }
 

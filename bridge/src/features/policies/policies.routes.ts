@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { compileChoice } from '../../config/dag-choice.ts';
 import { POLICY_MODES } from '../../config/settings/pipelines.ts';
 import { HOUR } from '../../support/time.ts';
 import type { ActionsContext } from '../actions/action.ts';
 import { countPolicyActions } from '../actions/actions.store.ts';
 import { defineRoute } from '../common/route.ts';
 import { count } from '../common/schemas.ts';
-import { compileChoice } from '../pipelines/metadata.ts';
 
 const policySchema = z.object({
   name: z.string(),

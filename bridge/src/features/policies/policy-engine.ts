@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Dag } from '../../airflow/model.ts';
+import { compileChoice } from '../../config/dag-choice.ts';
 import type { Policy } from '../../config/settings/pipelines.ts';
 import { RequestError } from '../../support/errors.ts';
 import { HOUR, type Instant, MINUTE } from '../../support/time.ts';
@@ -8,7 +9,6 @@ import { type ActionRunner, storedKeyOf } from '../actions/action-runner.ts';
 import { auditEventOf } from '../actions/action-story.ts';
 import { countPolicyActions, findAction } from '../actions/actions.store.ts';
 import { HOW_TO_TURN_ON } from '../actions/rights.ts';
-import { compileChoice } from '../pipelines/metadata.ts';
 import { proposalsOf } from './policies.rules.ts';
 
 const BUDGET_CHECK_MS = 5 * MINUTE;

@@ -1,7 +1,8 @@
 import { type RunKey, runKeyOf } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
-import { DAY, HOUR, type Instant } from '../../support/time.ts';
+import { DAY, type Instant } from '../../support/time.ts';
 import { createAirflowRest } from '../common/airflow-rest.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import { ErrorLookups, type FailedAttempt } from './error-lookups.ts';
 import { explainRuns } from './explain-runs.queries.ts';
@@ -16,16 +17,11 @@ export interface ExplainOptions {
 }
 
 export function createTaskErrorsFeature(services: Services) {
-  const { config, store, sync, findings } = services;
+  const { config, store } = services;
   const classifier = createClassifier(config.taskErrors.failures);
   const lookups = new ErrorLookups(services, createAirflowRest(services));
 
-  let prunedAt = -Infinity;
-  findings.onEvaluated('old task errors', async ({ now }) => {
-    if (!sync.isLeader || now - prunedAt < HOUR) return;
-    prunedAt = now;
-    await pruneTaskErrors(store, now - config.taskErrors.retentionDays * DAY);
-  });
+  everyHour(services, 'old task errors', (now) => pruneTaskErrors(store, now - config.taskErrors.retentionDays * DAY));
 
   /** By `runKeyOf`. Runs that are out of scope or not stored are left out. */
   function explainMany(scope: Scope, keys: RunKey[], { lookUp }: ExplainOptions = {}) {

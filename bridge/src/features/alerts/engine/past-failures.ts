@@ -4,6 +4,7 @@ import type { RunRow } from '../../../store/history-rows.ts';
 import { upsert, whereRunIn } from '../../../store/sql.ts';
 import { groupBy } from '../../../support/collections.ts';
 import { DAY, HOUR, type Instant, MINUTE } from '../../../support/time.ts';
+import { keyOfRow } from '../../../sync/history-writer.ts';
 import { toBrief } from '../../../sync/latest-runs.ts';
 import { failedRuns } from '../../common/history.ts';
 import type { Services } from '../../common/services.ts';
@@ -82,11 +83,12 @@ export class PastFailures {
   /** One problem for each group of a DAG's runs, told by the last of them. */
   private async describe(groups: FailedRun[][]): Promise<Problem[]> {
     const lastOf = (runs: FailedRun[]) => runs.at(-1) as FailedRun;
-    const keyOf = ({ dag_id, run_id }: FailedRun) => ({ dagId: dag_id, runId: run_id });
-    const explanations = await this.taskErrors.explainRuns(Scope.all, groups.map(lastOf).map(keyOf), { lookUp: true });
+    const explanations = await this.taskErrors.explainRuns(Scope.all, groups.map(lastOf).map(keyOfRow), {
+      lookUp: true,
+    });
     return groups.flatMap((runs): Problem[] => {
       const run = lastOf(runs);
-      const explanation = explanations.get(runKeyOf(keyOf(run)));
+      const explanation = explanations.get(runKeyOf(keyOfRow(run)));
       if (!explanation) return [];
       const finding = runFailed(toBrief(run), explanation, { since: run.end_at, lastAt: run.end_at, count: 1 });
       const others = runs.length > 1 ? ` It is the last of ${runs.length} such runs.` : '';
@@ -115,7 +117,7 @@ export class PastFailures {
     const rows: RunRow[] = await whereRunIn(this.services.store.reader('runs'), keyed)
       .whereNot('state', 'success')
       .select('dag_id', 'run_id');
-    const unmended = new Set(rows.map((row) => runKeyOf({ dagId: row.dag_id, runId: row.run_id })));
+    const unmended = new Set(rows.map((row) => runKeyOf(keyOfRow(row))));
     return keyed
       .filter((alert) => unmended.has(runKeyOf(alert)))
       .map(({ subject, dagId, runId, taskId, errorText, facts, message, happenedAt }) => ({

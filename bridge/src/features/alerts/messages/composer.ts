@@ -6,7 +6,7 @@ import type { Services } from '../../common/services.ts';
 import type { AlertAids } from '../../data-monitors/findings/for-alerts.ts';
 import type { DownstreamView } from '../../data-sources/data-sources.schemas.ts';
 import type { DiagnosisFeature } from '../../diagnosis/diagnosis.feature.ts';
-import { spoken } from '../../diagnosis/wording.ts';
+import { plural, spoken } from '../../diagnosis/wording.ts';
 import { timeText } from '../../forecasts/wording.ts';
 import { CLASS_TRAITS } from '../../task-errors/failure-classes.rules.ts';
 import type { RunExplanation } from '../../task-errors/run-explanation.ts';
@@ -176,7 +176,7 @@ export class Composer {
     return [
       ...alerted,
       ...listOf(
-        `Blocks ${dags.length} downstream DAG${dags.length === 1 ? '' : 's'}`,
+        `Blocks ${plural(dags.length, 'downstream DAG')}`,
         dags.map((dag) => dag.dagId),
       ),
       ...listOf('Deadlines at stake', atRisk),

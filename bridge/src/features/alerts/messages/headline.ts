@@ -2,6 +2,7 @@
 import type { Field, List, Message, Urgency } from '../../../notify/message.ts';
 import type { NotableTaskRow, RunRow } from '../../../store/history-rows.ts';
 import { formatInstant } from '../../../support/time.ts';
+import { isFailure } from '../../alert-rules/kinds.ts';
 import { isAbove } from '../../alert-rules/metric-catalogue.ts';
 import type { Rule } from '../../alert-rules/rule.ts';
 import type { RunExplanation } from '../../task-errors/run-explanation.ts';
@@ -126,7 +127,7 @@ function ofThreshold({ alert, rule, dagField, ...subject }: Subject): Headline {
 
 export function headlineOf(subject: Subject): Headline {
   const { alert, urgency, dagField } = subject;
-  if (alert.kind === 'run_failed' || alert.kind === 'succeeded_with_failures') return ofFailure(subject);
+  if (isFailure(alert.kind)) return ofFailure(subject);
   if (alert.kind === 'deadline_missed') return ofMiss(subject);
   if (alert.kind === 'threshold') return ofThreshold(subject);
   return {

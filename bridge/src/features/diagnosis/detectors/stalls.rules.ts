@@ -3,6 +3,7 @@ import { type ActiveTask, OUTSIDE_RUN_TYPE, runKeyOf, taskKeyOf } from '../../..
 import { groupBy } from '../../../support/collections.ts';
 import { type Instant, SECOND } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
+import { brokenFileTest } from '../../dags/import-errors.rules.ts';
 import type { DiagnosisContext } from '../context.ts';
 import { heldByMaxActiveRuns } from '../waiting/run-waits.rules.ts';
 import type { Wait } from '../waiting/wait.ts';
@@ -49,11 +50,10 @@ function oldestOverdueRun({ snapshot }: DiagnosisContext): Instant {
     Array.from(snapshot.unfinishedRuns.values(), ({ run }) => run),
     (run) => run.dagId,
   );
-  const brokenFiles = new Set<string | null>(Array.from(snapshot.importErrors.values(), (error) => error.file));
+  const hasBrokenFile = brokenFileTest(snapshot);
   let oldest = Infinity;
   for (const dag of snapshot.dags.values()) {
-    if ((dag.nextRunDueAt ?? Infinity) >= oldest || dag.isPaused || !dag.isActive || brokenFiles.has(dag.file))
-      continue;
+    if ((dag.nextRunDueAt ?? Infinity) >= oldest || dag.isPaused || !dag.isActive || hasBrokenFile(dag)) continue;
     if (!heldByMaxActiveRuns(dag, runs.get(dag.dagId) ?? [])) oldest = dag.nextRunDueAt ?? oldest;
   }
   return oldest;

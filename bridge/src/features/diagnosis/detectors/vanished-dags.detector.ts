@@ -3,6 +3,7 @@ import { DAY, type Instant } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
 import type { Detector } from '../../common/finding-board.ts';
 import type { Services } from '../../common/services.ts';
+import { brokenFileTest } from '../../dags/import-errors.rules.ts';
 import { listed } from '../wording.ts';
 
 /** A DAG that stays away this long is taken as deleted on purpose. */
@@ -42,11 +43,11 @@ export class VanishedDagsDetector implements Detector {
   /** The finding as it would be if there were only these DAGs. A paused DAG was retired; a broken file has its own finding. */
   findingsFor(scope: Scope | null): Finding[] {
     if (this.vanished.size === 0) return [];
-    const { dags, importErrors } = this.services.snapshot;
-    const brokenFiles = new Set<string | null>(Array.from(importErrors.values(), (error) => error.file));
+    const { snapshot } = this.services;
+    const hasBrokenFile = brokenFileTest(snapshot);
     const missing = [...this.vanished].filter(([dagId]) => {
-      const dag = dags.get(dagId);
-      return dag && !dag.isPaused && !brokenFiles.has(dag.file) && (scope?.has(dagId) ?? true);
+      const dag = snapshot.dags.get(dagId);
+      return dag && !dag.isPaused && !hasBrokenFile(dag) && (scope?.has(dagId) ?? true);
     });
     if (missing.length === 0) return [];
     const dagIds = missing.map(([dagId]) => dagId).sort();

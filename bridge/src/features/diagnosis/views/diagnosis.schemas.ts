@@ -1,21 +1,22 @@
 import { z } from 'zod';
 import { FAILURE_CLASSES } from '../../../config/settings/task-errors.ts';
-import { FINDING_KINDS } from '../../common/finding.ts';
+import { FINDING_KINDS, FINDING_SEVERITIES } from '../../common/finding.ts';
 import { count, timestamp } from '../../common/schemas.ts';
 import { runBriefSchema } from '../../dags/dags.schemas.ts';
 import { DEADLINE_STATUSES } from '../../deadlines/deadline.ts';
+import { linkKindSchema } from '../../dependencies/dependencies.schemas.ts';
+import { estimateSchema } from '../../forecasts/forecasts.schemas.ts';
 import { ERROR_SOURCES } from '../../task-errors/task-errors.store.ts';
 import { HEALTH_REASONS, HEALTH_STATUSES } from '../dag-health.rules.ts';
 import { WAIT_REASONS } from '../waiting/wait.ts';
 
 const text = z.string().nullable();
 const errorText = text.describe('Null unless the caller may read task logs');
-const linkKind = z.enum(['sensor', 'marker', 'trigger', 'dataset']);
 
 const findingSchema = z.object({
   key: z.string(),
   kind: z.enum(FINDING_KINDS),
-  severity: z.enum(['critical', 'warning', 'info']),
+  severity: z.enum(FINDING_SEVERITIES),
   dag_id: text,
   run_id: text,
   task_id: text,
@@ -27,7 +28,7 @@ const findingSchema = z.object({
 
 export const explainedFindingSchema = findingSchema.extend({
   cause: findingSchema
-    .extend({ via: linkKind.nullable(), dataset: text })
+    .extend({ via: linkKindSchema.nullable(), dataset: text })
     .nullable()
     .describe('The first thing that broke, among the DAGs that the caller may read'),
 });
@@ -73,7 +74,7 @@ export const impactSchema = z.object({
     z.object({
       dag_id: z.string(),
       distance: count,
-      via: linkKind,
+      via: linkKindSchema,
       owners: z.array(z.string()),
       status: z.enum(HEALTH_STATUSES),
     }),
@@ -97,7 +98,6 @@ const usualSchema = z
   .nullable()
   .describe('The usual duration in seconds; null with too little history');
 
-const expectedFinish = z.object({ earliest: timestamp, expected: timestamp, latest: timestamp }).nullable();
 const timedRunSchema = runBriefSchema.extend({ usual: usualSchema });
 
 export const dagDiagnosisSchema = z.object({
@@ -112,7 +112,9 @@ export const dagDiagnosisSchema = z.object({
   waits: z.array(waitSchema),
   runs: z.array(timedRunSchema).describe('Latest first'),
   baseline_run_count: count,
-  upstream: z.array(z.object({ dag_id: z.string(), via: linkKind, dataset: text, status: z.enum(HEALTH_STATUSES) })),
+  upstream: z.array(
+    z.object({ dag_id: z.string(), via: linkKindSchema, dataset: text, status: z.enum(HEALTH_STATUSES) }),
+  ),
   impact: impactSchema,
 });
 
@@ -131,7 +133,7 @@ const timelineTaskSchema = z.object({
 const upstreamStepSchema = z.object({
   dag_id: z.string(),
   run_id: text,
-  via: linkKind.nullable(),
+  via: linkKindSchema.nullable(),
   dataset: text,
   what: z.enum(['failed', 'late', 'unfinished']),
   failed_task: failedTaskSchema.nullable(),
@@ -140,7 +142,7 @@ const upstreamStepSchema = z.object({
 export const runDiagnosisSchema = z.object({
   dag_id: z.string(),
   run: timedRunSchema.extend({ due_at: timestamp }),
-  expected_finish: expectedFinish,
+  expected_finish: estimateSchema.nullable(),
   failed_tasks: z.array(failedTaskSchema),
   findings: z.array(explainedFindingSchema),
   waits: z.array(waitSchema),

@@ -1,14 +1,13 @@
 import { compareText, groupBy } from '../../../support/collections.ts';
 import { formatInstant } from '../../../support/time.ts';
-import { FINDING_KINDS, type Finding } from '../../common/finding.ts';
+import { FINDING_KINDS, FINDING_SEVERITIES, type Finding } from '../../common/finding.ts';
 import { isVisible } from '../../common/finding-board.ts';
 import type { Attention, ExplainedFinding, FindingView } from './diagnosis.schemas.ts';
 import type { Viewing } from './viewing.ts';
 
 const EFFECTS_SHOWN = 3;
-const SEVERITIES = ['critical', 'warning', 'info'];
 
-const severityOf = (finding: Finding): number => SEVERITIES.indexOf(finding.severity);
+const severityOf = (finding: Finding): number => FINDING_SEVERITIES.indexOf(finding.severity);
 const isDeadline = ({ kind }: Finding): boolean => kind === 'deadline_missed' || kind === 'deadline_at_risk';
 
 /** Among equals the newest comes first: an old problem is probably known. */
@@ -63,7 +62,7 @@ export function rankAttention(viewing: Viewing, limit: number): { items: Attenti
     .filter(({ root, effects, severity }) => {
       // Whoever paused a DAG knows of its trouble, unless it is hitting others.
       const isShelved = dags.get(root.dagId ?? '')?.isPaused && root.kind !== 'auto_paused' && effects.length === 0;
-      return SEVERITIES[severity] !== 'info' && !isShelved;
+      return FINDING_SEVERITIES[severity] !== 'info' && !isShelved;
     })
     .sort(
       (a, b) =>

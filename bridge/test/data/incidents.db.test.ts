@@ -53,8 +53,8 @@ beforeAll(async () => {
       ...parse(INGEST_KEYS),
       data_sources: [{ name: 'dwh', url: warehouse.url(), aliases: ['warehouse:5432'] }],
       data_monitors: [
-        { ...afterRun, name: 'Amounts are given', test_type: 'not_null', incident_level: 'critical' },
         { ...afterRun, name: 'Few nulls', test_type: 'null_percentage', threshold: { max: 10 } },
+        { ...afterRun, name: 'Amounts are given', test_type: 'not_null', incident_level: 'critical' },
         { ...afterRun, name: 'Revenue is given', table: 'sales.totals', column: 'revenue', test_type: 'not_null' },
       ],
     },
@@ -105,7 +105,8 @@ describe('a load that succeeds but writes nulls', () => {
     expect(incident).toMatchObject({
       ...{ kind: 'data_quality', title: 'Data Quality: sales.orders.amount', severity: 'CRITICAL', problemCount: 4 },
       ...{ dagId: 'sales_orders', runId: 'bad-1', taskId: 'extract' },
-      message: expect.stringContaining('last written by run bad-1 of sales_orders, in task extract'),
+      message:
+        'The monitor "Amounts are given" failed. The value is null in 2 of 3 rows. The table was last written by run bad-1 of sales_orders, in task extract.',
       dataImpact: { tables: [{ name: 'sales.orders', columns: ['amount'] }] },
     });
     expect(namesIn(incident.dataImpact.downstream)).toEqual(ALL_DOWNSTREAM);

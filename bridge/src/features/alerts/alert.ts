@@ -12,6 +12,8 @@ export const RANK: Record<AlertSeverity, number> = { INFO: 1, WARNING: 2, CRITIC
 /** A detector may put this on the board, to have further people told of its finding. */
 export interface AddressedFinding extends Finding {
   recipients?: Recipient[];
+  /** Of its possible causes, those that merely came first. Beside one of them it is a root too, so the worst leads. */
+  peerKeys?: string[];
 }
 
 /** What a rule fires on: a finding, a value past its threshold, or a failure that only the history shows. */

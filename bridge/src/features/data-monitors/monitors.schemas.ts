@@ -133,7 +133,7 @@ export const monitorSchema = z.object({
   is_failing: z.boolean().describe('A check has failed, and none has passed since'),
   last_result: readingSchema.extend({ checked_at: timestamp }).nullable(),
   next_run_at: timestamp.nullable(),
-  pass_rate: figure.describe('Of the last 30 checks, leaving out those that were learning; 0 to 100'),
+  pass_rate: figure.describe('Of the last 30 checks, leaving out those that were learning or had no data; 0 to 100'),
   recent: z.array(z.object({ at: timestamp, status, value: figure })).describe('The last 30 checks, the oldest first'),
   created_at: timestamp,
   updated_at: timestamp,

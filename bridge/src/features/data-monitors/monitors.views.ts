@@ -86,7 +86,7 @@ export function describeMonitor(
 ): z.output<typeof monitorSchema> {
   const { id, spec, state, isDeclared } = monitor;
   const { last, recent, trouble } = state;
-  const judged = recent.filter(([, status]) => status !== 'learning');
+  const judged = recent.filter(([, status]) => status !== 'learning' && status !== 'no_data');
   const mayChange = !isDeclared && context.writers.mayEdit(caller, spec.place) && (caller.isAdmin || !hasOwnSql(spec));
   return {
     id,

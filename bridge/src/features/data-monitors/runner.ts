@@ -3,7 +3,7 @@ import { backendDown } from '../../support/errors.ts';
 import type { Instant } from '../../support/time.ts';
 import type { DataSource } from '../data-sources/data-source.ts';
 import { SourceError } from '../data-sources/source-error.ts';
-import { checkPassively } from './checks/passive-check.ts';
+import { checkPassively, sourceIsGone } from './checks/passive-check.ts';
 import { type CheckOutput, checkInSource } from './checks/source-check.ts';
 import type { MonitorsContext } from './context.ts';
 import { readSamples, saveSamples } from './learning/samples.store.ts';
@@ -53,8 +53,7 @@ async function check(context: MonitorsContext, monitor: Monitor, trigger: Trigge
   const source = catalog.sources.get(place.source ?? '');
   if (place.dagId !== undefined && sync.freshness(now).isStale)
     return { outcome: blank('error', "Watcher's copy of Airflow's runs is out of date") };
-  if (place.dagId === undefined && !source)
-    return { outcome: blank('error', `The source ${place.source} is no longer configured`) };
+  if (place.dagId === undefined && !source) return { outcome: sourceIsGone(place) };
   if (!source || isPassive(test_type)) {
     if (source && trigger === 'manual') await discovery.runAnew(source);
     return { outcome: checkPassively(context, monitor, await context.standingChanges()) };

@@ -1,22 +1,18 @@
 import { dequal } from 'dequal/lite';
 import { Gauge } from 'prom-client';
-import { isPassive } from '../../config/monitor-rules.ts';
 import { groupBy, memoizeByVersion } from '../../support/collections.ts';
 import { HOUR, type Instant, MINUTE } from '../../support/time.ts';
-import type { SchemaChange } from '../data-sources/catalog/changes.store.ts';
 import type { DataSource } from '../data-sources/data-source.ts';
 import { Slots } from '../data-sources/slots.ts';
-import { checkPassively } from './checks/passive-check.ts';
 import type { MonitorsContext } from './context.ts';
 import { declareMonitors } from './editing/declared.ts';
-import { nextCheckAfter } from './frequency.ts';
 import { pruneData } from './housekeeping.ts';
-import type { Monitor, Trigger } from './monitor.ts';
+import type { Monitor } from './monitor.ts';
 import { runMonitor } from './runner.ts';
+import { triggerOf } from './triggers.rules.ts';
 
 /** The event that tells of a write may arrive after the check that found its fault. */
 const LATE_EVENT_MS = 10 * MINUTE;
-const RETRY_AFTER_MS = MINUTE;
 
 /** The leader's work: looks at sources and runs the checks that are due. It all happens beside the polls, and delays none. */
 export class Scheduler {
@@ -100,7 +96,7 @@ export class Scheduler {
         const lane = this.lanes.get(name) ?? new Slots(catalog.sources.get(name ?? '')?.config.max_connections ?? 1);
         this.lanes.set(name, lane);
         for (const monitor of ofSource) {
-          const trigger = this.triggerOf(monitor, changes, clock());
+          const trigger = triggerOf(this.context, monitor, changes, clock());
           const run = () => lane.run(() => this.runIfDue(monitor.id), { isUrgent: trigger !== 'schedule' });
           if (trigger) this.begin(`monitor ${monitor.id}`, run);
           else if (clock() - (monitor.state.trouble?.noticedAt ?? 0) < LATE_EVENT_MS) await this.reviseWrite(monitor);
@@ -123,37 +119,11 @@ export class Scheduler {
     lead.declaredFor = version;
   }
 
-  private triggerOf(monitor: Monitor, changes: SchemaChange[], now: Instant): Trigger | undefined {
-    const { catalog, writers, sync } = this.context;
-    const { spec, state } = monitor;
-    const { last } = state;
-    const source = catalog.statusOf(spec.place.source);
-    if (
-      spec.place.dagId !== undefined
-        ? sync.freshness(now).isStale
-        : !source && catalog.sources.has(spec.place.source ?? '')
-    )
-      return undefined;
-    if (spec.frequency && nextCheckAfter(spec.frequency, state.scheduledThrough) <= now) return 'schedule';
-    if (isPassive(spec.test_type)) {
-      const { status, message } = checkPassively(this.context, monitor, changes);
-      return status === last?.status && message === last.message ? undefined : 'change';
-    }
-    if (spec.mode === 'after_run' && writers.latestEnd(writers.of(spec.place), 'succeeded') > state.runsThrough)
-      return 'after_run';
-    if (!last?.fault || !source || source.status === 'DOWN') return undefined;
-    const mayBeMended =
-      last.fault === 'unreachable'
-        ? now - last.checkedAt >= RETRY_AFTER_MS
-        : last.fault === 'uncatalogued' && source.catalog_stamp !== state.catalogStamp;
-    return mayBeMended ? 'retry' : undefined;
-  }
-
   /** While it waited for its turn, the monitor may have been run, changed or deleted. */
   private async runIfDue(id: number): Promise<void> {
     const { monitors, clock } = this.context;
     const monitor = this.isActive ? await monitors.read(id) : undefined;
-    const trigger = monitor && this.triggerOf(monitor, await this.context.standingChanges(), clock());
+    const trigger = monitor && triggerOf(this.context, monitor, await this.context.standingChanges(), clock());
     if (monitor && trigger) await runMonitor(this.context, monitor, trigger);
   }
 

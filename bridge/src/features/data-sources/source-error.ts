@@ -19,9 +19,10 @@ const ofSource = (message: string): string =>
   message.replace("Airflow's database", 'the source').replace(/^the/, 'The');
 
 export function toConnectError(cause: unknown): SourceError {
-  return cause instanceof SourceError
-    ? cause
-    : new SourceError('unreachable', ofSource(toDatabaseError(cause).message));
+  if (cause instanceof SourceError) return cause;
+  const { message } = toDatabaseError(cause);
+  const isBarred = /lacks the SELECT privilege/.test(message);
+  return new SourceError('unreachable', isBarred ? "The source's user may not use its database" : ofSource(message));
 }
 
 export function toQueryError(cause: unknown): SourceError {

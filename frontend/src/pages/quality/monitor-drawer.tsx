@@ -55,9 +55,12 @@ function Actions({ monitor, onDeleted }: { monitor: MonitorDetail; onDeleted(): 
           danger
           title="Delete this monitor?"
           confirmLabel="Delete"
-          disabled={remove.isPending}
           onClose={close}
-          onConfirm={() => remove.mutate({ query: { monitor_id: id } }, { onSuccess: onDeleted })}
+          onConfirm={() => {
+            remove.mutate({ query: { monitor_id: id } });
+            // At once, or the drawer would ask for a monitor that is gone.
+            onDeleted();
+          }}
         >
           <p className="alerts-text">
             “{name}” goes with its results and what it has learned. A DAG that gates on it will fail.

@@ -58,8 +58,8 @@ class Incidents {
   }
 }
 
-function lineageOf({ key, causeKey = key }: Problem): Pick<Alert, 'causeKey' | 'isRoot'> {
-  return { causeKey: causeOf(causeKey), isRoot: causeOf(causeKey) === causeOf(key) };
+function lineageOf({ key, causeKey = key, peerKeys = [] }: Problem): Pick<Alert, 'causeKey' | 'isRoot'> {
+  return { causeKey: causeOf(causeKey), isRoot: causeOf(causeKey) === causeOf(key) || peerKeys.includes(causeKey) };
 }
 
 function raise(book: Book, incidents: Incidents, signal: Signal, previous: Alert | undefined, pass: Pass): Alert {

@@ -21,11 +21,14 @@ const contains = (outer: Place, inner: Place): boolean =>
   (['source', 'schema', 'table'] as const).every((part) => (outer[part] ?? inner[part]) === inner[part]);
 
 /** Those of the changes that a schema drift monitor fails on. */
-export const changesWatchedBy = ({ spec, createdAt }: Monitor, changes: SchemaChange[]): SchemaChange[] =>
+const changesWatchedBy = ({ spec, createdAt }: Monitor, changes: SchemaChange[]): SchemaChange[] =>
   changes.filter(
     ({ kind, place, seenAt }) =>
       seenAt >= createdAt && contains(spec.place, place) && (WATCHED[spec.test_type]?.includes(kind) ?? true),
   );
+
+export const sourceIsGone = ({ source }: Place): Outcome =>
+  blank('error', `The source ${source} is no longer configured`);
 
 function checkJob({ snapshot }: MonitorsContext, dagId: string): Outcome {
   if (!snapshot.dags.get(dagId)?.isActive) return blank('error', `Airflow has no DAG ${dagId}`);
@@ -40,6 +43,7 @@ function checkJob({ snapshot }: MonitorsContext, dagId: string): Outcome {
 
 function checkDrift({ catalog }: MonitorsContext, monitor: Monitor, standing: SchemaChange[]): Outcome {
   const { place } = monitor.spec;
+  if (!catalog.sources.has(place.source ?? '')) return sourceIsGone(place);
   const changes = changesWatchedBy(monitor, standing).reverse();
   if (changes[0]) {
     const clauses = changes.map((change) =>
@@ -58,11 +62,7 @@ function checkDrift({ catalog }: MonitorsContext, monitor: Monitor, standing: Sc
   const source = catalog.statusOf(place.source);
   if (!source || source.latency_ms === null)
     return { ...blank('error', source?.message ?? 'The source has not been read'), fault: 'unreachable' };
-  const exists =
-    place.table === undefined
-      ? catalog.tables(place.source).some((table) => contains(place, table.place))
-      : catalog.tableAt(place)?.droppedAt === null;
-  if (!exists) return blank('error', `There is no ${nameOf(place)} that the source's user may read`);
+  if (!catalog.has(place)) return blank('error', `There is no ${nameOf(place)} that the source's user may read`);
   return { ...blank('passed', 'Nothing has changed'), value: 0, failedCount: 0 };
 }
 

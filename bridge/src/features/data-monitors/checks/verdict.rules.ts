@@ -125,7 +125,7 @@ export function judgeGroups({ test_type, grouping }: MonitorSpec, readings: Grou
   const message =
     worst.status === 'passed'
       ? `Every group of ${grouping.column} passes`
-      : `${worst.message}, where ${grouping.column} is ${nameOfGroup(worst)}${others.length > 0 ? `; likewise ${listed(others)}` : ''}`;
+      : `Where ${grouping.column} is ${nameOfGroup(worst)}: ${worst.message}${others.length > 0 ? `. Likewise for ${listed(others)}` : ''}`;
   return {
     ...blank(worst.status, message),
     groups,

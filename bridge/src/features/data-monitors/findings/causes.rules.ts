@@ -28,33 +28,45 @@ function tagsOffered({ places, write, nature }: DataProblem, flow: Flow): string
   ];
 }
 
-function tagsSought({ places: [place = {}], write, nature }: DataProblem, flow: Flow): string[] {
-  if (place.dagId !== undefined) return [];
+/** `peers` went wrong together with it; `origins` made it go wrong. */
+function tagsSought(
+  { places: [place = {}], write, nature }: DataProblem,
+  flow: Flow,
+): Record<'peers' | 'origins', string[]> {
+  if (place.dagId !== undefined) return { peers: [], origins: [] };
   const table = idOf(tableOf(place));
-  if (nature === 'no check') return [`changed ${table}`, `unchecked ${table}`];
+  if (nature === 'no check') return { peers: [`unchecked ${table}`], origins: [`changed ${table}`] };
   const run = write ? [`run ${write.dagId} ${write.runId}`] : [];
-  if (nature === 'change') return run;
+  if (nature === 'change') return { peers: run, origins: [] };
   const uri = flow.uriOf(place);
   const fed = place.column === undefined ? [`fed ${uri}`] : [`fed ${uri} ${place.column}`, `fed ${uri} *`];
-  return [...(write ? run : [`changed ${table}`, `spoiled ${table}`]), ...fed];
+  return write ? { peers: run, origins: fed } : { peers: [`spoiled ${table}`], origins: [`changed ${table}`, ...fed] };
 }
 
-/** The earliest problem leads, so that one which is found a moment later joins its incident and starts no other. */
+const keysOf = ({ findings }: DataProblem): string[] => findings.map(({ key }) => key);
+
+/** A cause is always an earlier problem, so that one which is found a moment later joins its incident and starts no other. */
 export function withPossibleCauses(problems: DataProblem[], flow: Flow): AddressedFinding[] {
   const offered = new Map<string, DataProblem[]>();
   const inOrder = problems.toSorted((a, b) => a.noticedAt - b.noticedAt);
   return inOrder.flatMap((problem) => {
-    const isRecent = (cause: DataProblem) => problem.noticedAt - cause.noticedAt < CAUSE_REACH_MS;
-    const causes = tagsSought(problem, flow).flatMap((tag) => offered.get(tag)?.filter(isRecent) ?? []);
-    for (const tag of problem.places[0]?.dagId === undefined ? tagsOffered(problem, flow) : []) {
-      const others = offered.get(tag)?.filter(isRecent) ?? [];
-      offered.set(tag, others.length < MAX_CAUSES_PER_TAG ? [...others, problem] : others);
-    }
-    const keysOf = ({ findings }: DataProblem) => findings.map(({ key }) => key);
-    const shared = [...(problem.outerCause ? [problem.outerCause] : []), ...new Set(causes.flatMap(keysOf))];
+    const offering = (tag: string) =>
+      offered.get(tag)?.filter(({ noticedAt }) => problem.noticedAt - noticedAt < CAUSE_REACH_MS) ?? [];
+    const sought = tagsSought(problem, flow);
+    const origins = new Set([
+      ...(problem.outerCause ? [problem.outerCause] : []),
+      ...sought.origins.flatMap(offering).flatMap(keysOf),
+    ]);
+    const peerKeys = sought.peers
+      .flatMap(offering)
+      .flatMap(keysOf)
+      .filter((key) => !origins.has(key));
+    for (const tag of problem.places[0]?.dagId === undefined ? tagsOffered(problem, flow) : [])
+      offered.set(tag, [...offering(tag), problem].slice(0, MAX_CAUSES_PER_TAG));
     return problem.findings.map((finding, index) => ({
       ...finding,
-      possibleCauses: [...keysOf(problem).slice(0, index), ...shared],
+      possibleCauses: [...keysOf(problem).slice(0, index), ...origins, ...peerKeys],
+      ...(index === 0 && { peerKeys }),
     }));
   });
 }

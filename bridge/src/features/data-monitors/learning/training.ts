@@ -13,8 +13,9 @@ const MIN_BUCKETS = 10;
 
 /** Where a scheduled check's window ends, so that past and future samples are alike. */
 function lastWindowEnd({ frequency }: MonitorSpec, now: Instant): Instant {
-  const slot = frequency ? nextCheckAfter(frequency, now) - Math.min(lengthOf(frequency), DAY) : now;
-  return Math.floor((slot <= now ? slot : slot - Math.ceil((slot - now) / DAY) * DAY) / SECOND) * SECOND;
+  let end = frequency ? nextCheckAfter(frequency, now) : now;
+  while (frequency && end > now) end -= lengthOf(frequency);
+  return Math.floor(end / SECOND) * SECOND;
 }
 
 export async function replayHistory(

@@ -116,6 +116,16 @@ export class Catalog {
     return this.byId.get(idOf({ source, schema, table }));
   }
 
+  /** Whether it was there at the last look. */
+  has(place: Place): boolean {
+    const { source = '', schema, table, column } = place;
+    const isLive = (found?: Table) => found?.droppedAt === null;
+    if (schema === undefined) return this.sources.has(source);
+    if (table === undefined) return this.tables(source).some((each) => each.place.schema === schema && isLive(each));
+    const found = this.tableAt(place);
+    return isLive(found) && (column === undefined || !!found?.columns.some(({ name }) => name === column));
+  }
+
   /** Takes in what any bridge has saved. */
   refresh(): Promise<void> {
     const done = this.turn.then(() => this.load());

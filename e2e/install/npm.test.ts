@@ -123,5 +123,5 @@ test('a global install from git, which npm would leave broken, fails and says wh
 
 test('an install in a checkout builds nothing', async () => {
   // With no source there, as in the Dockerfile's first layer, any attempt to build would fail.
-  expect(await npm(await scriptsAlone(), 'install')).toContain('> prepare');
+  expect(await npm(await scriptsAlone(), 'install')).toMatch(/^> airflow-watcher@.* prepare$/m);
 });

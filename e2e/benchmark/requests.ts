@@ -56,7 +56,8 @@ export function emptyCache(base: string): Promise<unknown> {
 /** Successful answers a second, from 50 connections that repeat one request. */
 export async function measureThroughput(base: string, headers: Record<string, string>): Promise<number> {
   const url = `${base}/api/v1/failures/stats`;
-  await autocannon({ url, headers, connections: 1, duration: 2 });
+  // Not counted: it fills the cache and lets both ends warm up.
+  await autocannon({ url, headers, connections: 50, duration: 5 });
   const result = await autocannon({ url, headers, connections: 50, duration: 10 });
   return result['2xx'] / result.duration;
 }

@@ -1,5 +1,5 @@
 import { once, setMaxListeners } from 'node:events';
-import { createServer, type Server } from 'node:http';
+import type { Server } from 'node:http';
 import express from 'express';
 import proxyAddress from 'proxy-addr';
 import { type Authenticator, IDENTITY_HEADER } from '../auth/authenticator.ts';
@@ -12,6 +12,7 @@ import { ApiHandler } from './api/api-handler.ts';
 import { unknownPath } from './api/error-replies.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { byExactPath, type Endpoint, type EndpointFinder } from './endpoint.ts';
+import { createExpressServer } from './express-server.ts';
 import { createGateway } from './gateway.ts';
 import { describeApi } from './openapi/document.ts';
 import { docsEndpoints } from './pages/api-docs.ts';
@@ -70,7 +71,7 @@ export function createHttpServer(options: HttpOptions): HttpServer {
     return gateway ? gateway.forward(request, response) : dispatcher.dispatch(exchange, NOWHERE);
   });
 
-  const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS }, app);
+  const server = createExpressServer(app, { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS });
   if (gateway) server.on('upgrade', gateway.upgrade);
 
   return {

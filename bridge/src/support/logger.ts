@@ -38,8 +38,24 @@ function toTextLine(jsonLine: string): string {
   return `${[line, ...trace.map((frame) => `  ${oneLine(frame)}`)].join('\n')}\n`;
 }
 
+let unwritten = '';
+
+function flush(): void {
+  if (unwritten) process.stderr.write(unwritten);
+  unwritten = '';
+}
+process.once('exit', flush);
+
+/** One write for all the lines of a turn of the event loop, since each write blocks. */
+const STDERR: DestinationStream = {
+  write(line) {
+    if (!unwritten) setImmediate(flush);
+    unwritten += line;
+  },
+};
+
 /** Name a part with `logger.child({ logger: 'sync' })`; pass an error as `{ err }`. */
-export function createLogger({ level, format }: LogOptions, destination: DestinationStream = process.stderr): Logger {
+export function createLogger({ level, format }: LogOptions, destination: DestinationStream = STDERR): Logger {
   return pino(
     {
       level,

@@ -1,9 +1,10 @@
+import { dequal } from 'dequal/lite';
 import type { Knex } from 'knex';
 import type { RunKey } from '../airflow/model.ts';
 import type { RunRow } from '../store/history-rows.ts';
 import { compareText, groupBy } from '../support/collections.ts';
 import type { Instant } from '../support/time.ts';
-import type { SnapshotTable } from './snapshot-table.ts';
+import type { SnapshotTable, StoredForm } from './snapshot-table.ts';
 
 export interface RunBrief {
   runId: string;
@@ -35,6 +36,29 @@ type Sense = keyof typeof RANKINGS;
 
 /** A DAG's last run, in each sense of "last". */
 export type LatestRuns = Partial<Record<Sense, RunBrief>>;
+
+const SENSES = Object.keys(RANKINGS) as Sense[];
+
+/** One run is usually the last in several senses. It is stored once, and the other senses name the first. */
+export const STORED_LATEST_RUNS: StoredForm<LatestRuns> = {
+  pack(latest) {
+    const stored: Partial<Record<Sense, RunBrief | Sense>> = {};
+    for (const sense of SENSES) {
+      const run = latest[sense];
+      const first = run && SENSES.find((other) => dequal(latest[other], run));
+      stored[sense] = first === sense ? run : first;
+    }
+    return stored;
+  },
+  unpack(stored) {
+    const latest = stored as LatestRuns;
+    for (const sense of SENSES) {
+      const run: unknown = latest[sense];
+      if (typeof run === 'string') latest[sense] = latest[run as Sense];
+    }
+    return latest;
+  },
+};
 
 const BRIEF_COLUMNS = [
   'run_id',
@@ -71,8 +95,8 @@ function rankOf(run: RunBrief, { field, states, runType }: Ranking): number | nu
   return qualifies ? run[field] : null;
 }
 
-function best(candidates: RunBrief[], ranking: Ranking): RunBrief | undefined {
-  let winner: RunBrief | undefined;
+function best(holder: RunBrief | undefined, candidates: RunBrief[], ranking: Ranking): RunBrief | undefined {
+  let winner = holder;
   for (const run of candidates) {
     const rank = rankOf(run, ranking);
     if (rank === null) continue;
@@ -108,9 +132,10 @@ export async function updateLatestRuns(
     const touched = new Set([...briefs, ...(removedByDag.get(dagId) ?? [])].map((run) => run.runId));
     const before = table.get(dagId) ?? {};
     const after: LatestRuns = {};
-    for (const [sense, ranking] of Object.entries(RANKINGS) as [Sense, Ranking][]) {
+    for (const sense of SENSES) {
+      const ranking: Ranking = RANKINGS[sense];
       const holder = before[sense];
-      let winner = best(holder && !touched.has(holder.runId) ? [holder, ...briefs] : briefs, ranking);
+      let winner = best(holder && !touched.has(holder.runId) ? holder : undefined, briefs, ranking);
       if (holder && Number(winner?.[ranking.field] ?? -Infinity) < Number(holder[ranking.field])) {
         winner = await queryBest(trx, dagId, ranking);
       }

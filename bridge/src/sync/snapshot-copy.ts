@@ -46,13 +46,13 @@ export class SnapshotCopy {
       else query.where('revision', '>', since);
       const rows: EntryRow[] = await query;
       for (const { kind, key, value } of rows) {
-        this.snapshot.table(kind).restore(key, value === null ? undefined : JSON.parse(value));
+        this.snapshot.table(kind).restore(key, value);
         unseen.get(kind)?.delete(key);
       }
       last = rows[ENTRIES_PER_READ - 1];
     } while (last);
 
-    for (const [kind, keys] of unseen) for (const key of keys) this.snapshot.table(kind).restore(key, undefined);
+    for (const [kind, keys] of unseen) for (const key of keys) this.snapshot.table(kind).restore(key, null);
     this.revision = latest;
     return true;
   }
@@ -71,7 +71,7 @@ export class SnapshotCopy {
         const rows = [...this.snapshot.tables].flatMap(([kind, table]) => {
           const keys = table.takeUnsaved();
           taken.push([table, keys]);
-          return keys.map((key) => ({ kind, key, value: JSON.stringify(table.get(key)) ?? null, revision }));
+          return keys.map((key) => ({ kind, key, value: table.jsonOf(key), revision }));
         });
         await upsert<EntryRow>(trx, 'snapshot_entries', ['kind', 'key'], rows);
         if (revision % 500 === 0) {

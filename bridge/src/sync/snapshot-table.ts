@@ -1,10 +1,18 @@
 import { dequal } from 'dequal/lite';
 
+/** A shorter form of a value, for the store. */
+export interface StoredForm<T> {
+  pack(value: T): unknown;
+  unpack(stored: unknown): T;
+}
+
 /** One kind of current record, in memory. A value is replaced, never changed, so its identity tells whether it moved. */
 export class SnapshotTable<T> {
   private readonly entries = new Map<string, T>();
   private readonly unsaved = new Set<string>();
   private changes = 0;
+
+  constructor(private readonly form?: StoredForm<T>) {}
 
   /** Rises with every change. */
   get version(): number {
@@ -46,10 +54,16 @@ export class SnapshotTable<T> {
     for (const [key, value] of entries) this.set(key, value);
   }
 
-  /** Takes what the store has; undefined if it has nothing. */
-  restore(key: string, value: T | undefined): void {
-    if (value === undefined) this.delete(key);
-    else this.set(key, value);
+  /** For the store; null if there is no such entry. */
+  jsonOf(key: string): string | null {
+    const value = this.entries.get(key);
+    return value === undefined ? null : JSON.stringify(this.form ? this.form.pack(value) : value);
+  }
+
+  /** Takes what the store has; null if it has nothing. */
+  restore(key: string, json: string | null): void {
+    if (json === null) this.delete(key);
+    else this.set(key, this.form ? this.form.unpack(JSON.parse(json)) : JSON.parse(json));
     this.unsaved.delete(key);
   }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AirflowDatabase } from '../airflow/database.ts';
 import type { Airflow } from '../airflow/schema.ts';
-import { LEASE_RENEWAL_MS, type Lease } from '../store/lease.ts';
+import type { Lease } from '../store/lease.ts';
 import type { Store } from '../store/store.ts';
 import { backendDown } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
@@ -13,6 +13,7 @@ import { JobRunner } from './job-runner.ts';
 import { createJobs } from './jobs/index.ts';
 import { Problems } from './problems.ts';
 import { Progress, type SyncProgress } from './progress.ts';
+import { Role } from './role.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** A small installation is whole in its first answer; a large one answers after this long, and says what it lacks. */
@@ -41,11 +42,11 @@ export class Sync {
   readonly context: SyncContext;
   private readonly problems: Problems;
   private readonly runner: JobRunner;
+  private readonly role: Role;
   private readonly pollListeners: (() => Promise<void>)[] = [];
   private readonly stopping = new AbortController();
   private turn: Promise<unknown> = Promise.resolve();
   private loop?: Promise<void>;
-  private renewal?: NodeJS.Timeout;
   private waitingRefresh?: Promise<void>;
   private refreshDueAt = 0;
   private status = '';
@@ -58,6 +59,10 @@ export class Sync {
     this.context = { store, snapshot, clock, logger, history, progress: new Progress(snapshot), retentionStart };
     this.problems = new Problems(logger);
     this.runner = new JobRunner(database, this.problems, pollMs);
+    this.role = new Role(options, this.problems, {
+      onRead: () => this.otherChanges++,
+      onLead: () => this.runner.rewind(),
+    });
     for (const job of createJobs(this.context)) this.addJob(job);
   }
 
@@ -75,7 +80,7 @@ export class Sync {
 
   /** Of the bridges that share a store, only the leader acts on what it sees. */
   get isLeader(): boolean {
-    return this.options.lease.isHeld && this.term === this.options.lease.term;
+    return this.role.isLeader;
   }
 
   /** Changes when leadership has moved, so a leader that keeps stored state in memory knows to read it again. */
@@ -114,10 +119,7 @@ export class Sync {
 
   /** Loads what the store holds, and takes the lead if it is free. Airflow is not touched yet. */
   async open(): Promise<void> {
-    await this.renewLease();
-    await this.assumeRole();
-    // On a timer of its own, so that a query that hangs in Airflow does not cost the lease.
-    this.renewal = setInterval(() => void this.renewLease(), LEASE_RENEWAL_MS).unref();
+    await this.role.open();
   }
 
   start(): void {
@@ -133,8 +135,7 @@ export class Sync {
 
   async close(): Promise<void> {
     await this.stop();
-    clearInterval(this.renewal);
-    await this.problems.guard('lease', () => this.options.lease.release());
+    await this.role.close();
   }
 
   /** One poll and one whole round of every background job, without their rests. A failure shows in `freshness`. */
@@ -191,7 +192,7 @@ export class Sync {
   }
 
   private async catchUp(maxStepsPerJob: number): Promise<void> {
-    await this.renewLease();
+    await this.role.renew();
     if (await this.poll({ ignoreRests: true })) await this.runner.finishBackgroundRounds(maxStepsPerJob);
     await this.announcePoll();
   }
@@ -199,7 +200,7 @@ export class Sync {
   /** Answers whether this bridge leads and has just read Airflow. */
   private async poll(options: { ignoreRests: boolean }): Promise<boolean> {
     const { progress, clock, logger } = this.context;
-    await this.problems.guard('reading of the store', () => this.assumeRole());
+    await this.problems.guard('reading of the store', () => this.role.assume());
     if (!this.isLeader) {
       // Drill-downs need the schema; when they find none, they say why.
       this.runner.connect().catch(() => {});
@@ -220,27 +221,6 @@ export class Sync {
     // If the store is what failed, the other bridges see the data go stale all the same.
     if (problem !== this.progress.problem) await progress.advance({ problem }).catch(() => {});
     return hasPolled ?? false;
-  }
-
-  private async assumeRole(): Promise<void> {
-    if (this.isLeader) return;
-    const { lease, snapshot, logger } = this.options;
-    if (this.term !== null) {
-      logger.warn('This bridge has lost the lead, and follows the store until it has it again');
-      lease.adoptedTerm = null;
-      this.problems.clear();
-      snapshot.copy.distrustMemory();
-    }
-    // Taken before the read, so that nothing can be committed between the read and the lead.
-    const term = lease.isHeld ? lease.term : null;
-    if (await snapshot.copy.read()) this.otherChanges++;
-    if (term === null) return;
-    lease.adoptedTerm = term;
-    this.runner.rewind();
-  }
-
-  private async renewLease(): Promise<void> {
-    await this.problems.guard('lease', () => this.options.lease.claim());
   }
 
   private async announcePoll(): Promise<void> {

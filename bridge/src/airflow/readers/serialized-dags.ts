@@ -3,6 +3,7 @@ import { messageOf } from '../../support/errors.ts';
 import type { Airflow } from '../schema.ts';
 import type { DagStructure } from '../serialized-dag/dag-structure.ts';
 import { parseSerializedDag } from '../serialized-dag/parse-serialized-dag.ts';
+import { shareTasks } from '../serialized-dag/share-tasks.ts';
 
 /** Points at the current serialized form of one DAG. */
 export interface SerializedDagRef {
@@ -54,8 +55,7 @@ function parseRow({ dag_id: dagId, dag_hash: hash, data, data_compressed: compre
   try {
     const stored = compressed ? inflateSync(compressed).toString() : data;
     const structure = parseSerializedDag(typeof stored === 'string' ? JSON.parse(stored) : stored);
-    // Through JSON its arrays lose their spare room, which for thousands of DAGs is tens of megabytes.
-    return { dagId, hash, structure: JSON.parse(JSON.stringify(structure)) };
+    return { dagId, hash, structure: shareTasks(structure) };
   } catch (error) {
     return { dagId, hash, structure: null, problem: messageOf(error) };
   }

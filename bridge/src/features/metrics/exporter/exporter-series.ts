@@ -51,14 +51,16 @@ export function exporterSeries(snapshot: Snapshot, counts: StateCounts, scope: S
 
   function* taskSamples(dag: Dag): Generator<Sample> {
     const owner = ownerText(dag);
-    for (const [status, byTask] of totalOf(dag).tasks) {
-      for (const [taskId, count] of byTask) yield [{ dag_id: dag.dagId, task_id: taskId, owner, status }, count];
+    for (const [status, taskId, count] of totalOf(dag).tasks()) {
+      yield [{ dag_id: dag.dagId, task_id: taskId, owner, status }, count];
     }
   }
 
   return [
     familyOf('dag_status', 'Runs of the DAG in this state', dags, (dag) =>
-      [...totalOf(dag).runs].map(([state, count]): Sample => [runLabels(dag, state), count]),
+      totalOf(dag)
+        .runs()
+        .map(([state, count]): Sample => [runLabels(dag, state), count]),
     ),
     familyOf('dag_last_status', "1 for the state of the DAG's last run, 0 for the others", dags, (dag) => {
       const last = snapshot.latestRuns.get(dag.dagId)?.byLogicalDate;

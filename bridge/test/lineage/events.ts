@@ -1,4 +1,4 @@
-// Short ways to write OpenLineage events. `airflow-*-events.jsonl` hold real ones from the demo, with its host renamed.
+// Short ways to write OpenLineage events. `captured-events.jsonl` holds real ones of the demo, with its host renamed.
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import type { ApiClient, Json } from '../support/api-client.ts';
@@ -60,8 +60,8 @@ export function sparkEvent(name: string, options: EventOptions & { parent?: stri
   return event;
 }
 
-export const capturedEvents = (version: string): Json[] =>
-  readFileSync(new URL(`airflow-${version}-events.jsonl`, import.meta.url), 'utf8')
+export const capturedEvents = (): Json[] =>
+  readFileSync(new URL('captured-events.jsonl', import.meta.url), 'utf8')
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));

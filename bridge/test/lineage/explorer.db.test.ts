@@ -13,7 +13,7 @@ import {
   uriOf,
 } from './events.ts';
 
-const CAPTURED = capturedEvents('3');
+const CAPTURED = capturedEvents();
 const ORDERS = uriOf('sales.orders');
 let db, bridge, airflow;
 

@@ -11,6 +11,7 @@ const column = {
   id: `column:${ORDERS}#amount`,
   type: 'column',
   label: 'amount',
+  name: `${ORDERS}#amount`,
   within: table.label,
   parent: table.id,
 };

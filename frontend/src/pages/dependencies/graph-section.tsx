@@ -113,7 +113,7 @@ export function GraphSection() {
         <QueryView result={result} height={320}>
           {(graph) => <Picture graph={graph} explorer={explorer} />}
         </QueryView>
-        {selected && <NodePanel key={selected} id={selected} shown={result.data?.nodes ?? []} explorer={explorer} />}
+        {selected && <NodePanel id={selected} shown={result.data?.nodes ?? []} explorer={explorer} />}
       </div>
     </Section>
   );

@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import { useEffect, useRef } from 'react';
+import { useEffect, useId, useRef } from 'react';
 import { useApi } from '../../api/use-api.ts';
 import { Button, IconButton } from '../../components/button.tsx';
 import { PageLink } from '../../components/links.tsx';
@@ -39,38 +39,16 @@ interface NodePanelProps {
   explorer: Explorer;
 }
 
-/** Beside the graph and not over it, so the lit path stays in view. It takes the focus, and gives it back on closing. */
-export function NodePanel({ id, shown, explorer }: NodePanelProps) {
+function NodeDetails({ id, shown, explorer, titleId, onClose }: NodePanelProps & { titleId: string; onClose(): void }) {
   const result = useApi('/lineage/node', { query: { node: id }, poll: 'slow' });
-  const panel = useRef<HTMLDivElement>(null);
-  const opener = useRef<HTMLElement | null>(null);
-  useEffect(() => {
-    if (!panel.current) return;
-    opener.current ??= (panel.current.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
-    panel.current.focus({ preventScroll: true });
-    panel.current.scrollIntoView?.({ block: 'nearest' });
-  }, []);
-  function close() {
-    opener.current?.focus({ preventScroll: true });
-    explorer.select(null);
-  }
-
   const known = shown.find((node) => node.id === id) ?? result.data;
-  const title = known ? titleOf(known) : 'Details';
   const choose = (node: NamedNode) =>
     shown.some((one) => one.id === node.id) ? explorer.select(node.id) : explorer.open(node);
   return (
-    <div
-      ref={panel}
-      className="node-panel"
-      role="dialog"
-      aria-label={title}
-      tabIndex={-1}
-      onKeyDown={(event) => event.key === 'Escape' && close()}
-    >
+    <>
       <header>
-        <h3>{title}</h3>
-        <IconButton icon={X} label="Close" onClick={close} />
+        <h3 id={titleId}>{known ? titleOf(known) : 'Details'}</h3>
+        <IconButton icon={X} label="Close" onClick={onClose} />
       </header>
       <QueryView result={result} height={240}>
         {(node) => (
@@ -82,6 +60,39 @@ export function NodePanel({ id, shown, explorer }: NodePanelProps) {
         )}
       </QueryView>
       {!result.error && <ImpactList id={id} onChoose={choose} />}
+    </>
+  );
+}
+
+/** Beside the graph and not over it, so the lit path stays in view. It takes the focus, and gives it back on closing. */
+export function NodePanel(props: NodePanelProps) {
+  const titleId = useId();
+  const panel = useRef<HTMLDivElement>(null);
+  const opener = useRef<Element | null>(null);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: each newly selected node brings the focus here
+  useEffect(() => {
+    if (!panel.current) return;
+    const { activeElement } = panel.current.getRootNode() as ShadowRoot;
+    if (activeElement && !panel.current.contains(activeElement)) opener.current = activeElement;
+    panel.current.focus({ preventScroll: true });
+    panel.current.scrollTop = 0;
+    panel.current.scrollIntoView?.({ block: 'nearest' });
+  }, [props.id]);
+  function close() {
+    (opener.current as HTMLElement | null)?.focus({ preventScroll: true });
+    props.explorer.select(null);
+  }
+
+  return (
+    <div
+      ref={panel}
+      className="node-panel"
+      role="dialog"
+      aria-labelledby={titleId}
+      tabIndex={-1}
+      onKeyDown={(event) => event.key === 'Escape' && close()}
+    >
+      <NodeDetails key={props.id} {...props} titleId={titleId} onClose={close} />
     </div>
   );
 }

@@ -36,14 +36,22 @@ function slackProblem({ text, blocks }: Json): string | undefined {
   return blocks.length <= 50 && blocks.every(isValid) ? undefined : 'invalid_blocks';
 }
 
-function isPagerDutyEvent({ routing_key, event_action, dedup_key, payload }: Json): boolean {
+function isPagerDutyEvent({ routing_key, event_action, dedup_key, payload, links = [] }: Json): boolean {
   if (routing_key?.length !== 32 || dedup_key?.length > 255) return false;
   if (event_action !== 'trigger') return ['acknowledge', 'resolve'].includes(event_action) && Boolean(dedup_key);
   return (
+    Boolean(payload.summary) &&
     payload.summary.length <= 1024 &&
+    links.every((link: Json) => link.href) &&
     Boolean(payload.source) &&
     ['critical', 'error', 'warning', 'info'].includes(payload.severity)
   );
+}
+
+function isTeamsMessage({ type, attachments }: Json): boolean {
+  const isCard = ({ contentType, content }: Json) =>
+    contentType === 'application/vnd.microsoft.card.adaptive' && content.type === 'AdaptiveCard';
+  return type === 'message' && attachments.length > 0 && attachments.every(isCard);
 }
 
 function judge({ path, headers, raw, body }: Received): Answer {
@@ -61,7 +69,7 @@ function judge({ path, headers, raw, body }: Received): Answer {
         : [400, 'Event object is invalid'];
     case 'teams':
       if (Buffer.byteLength(raw) > 28_000) return [413, 'Too large'];
-      return body.attachments[0].content.type === 'AdaptiveCard' ? [202, ''] : [400, 'Not a card'];
+      return isTeamsMessage(body) ? [202, ''] : [400, 'Not a card'];
     case 'signed': {
       const signed = `${headers['webhook-id']}.${headers['webhook-timestamp']}.${raw}`;
       const signature = createHmac('sha256', Buffer.from(WEBHOOK_SECRET.slice(6), 'base64'))

@@ -35,7 +35,10 @@ function cardOf(id: string, message: Message, maxText: number) {
       .filter(({ url }) => isWebUrl(url) && url.length <= MAX_URL)
       .map(({ label, url }) => ({ type: 'Action.OpenUrl', title: label, url })),
   };
-  return { type: 'message', attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content }] };
+  return {
+    type: 'message',
+    attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', contentUrl: null, content }],
+  };
 }
 
 function teamsPayload(id: string, message: Message): string {

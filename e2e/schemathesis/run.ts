@@ -61,7 +61,7 @@ try {
       ...['--config-file', join(import.meta.dirname, 'schemathesis.toml')],
       ...['run', `${bridge.url}/openapi.json`],
       ...['--header', `Authorization: Bearer ${KEY}`, '--header', `X-Watcher-Identity: ${identity}`],
-      ...skippedPaths.flatMap((path) => ['--exclude-path', path]),
+      ...[...new Set(skippedPaths)].flatMap((path) => ['--exclude-path', path]),
       ...process.argv.slice(2),
     ],
     { cwd: bridge.cwd, stdio: 'inherit' },

@@ -73,7 +73,7 @@ export function MonitorEditor({ monitor, datasetId, onSaved, onClose }: MonitorE
 
   return (
     <Drawer title={monitor ? 'Edit monitor' : 'New monitor'} onClose={onClose}>
-      <form className="stack alerts-form" onSubmit={save}>
+      <form className="stack alerts-form quality-form" onSubmit={save}>
         <TextField label="Name" required maxLength={100} placeholder="Every order has a customer" {...bind('name')} />
         <SelectField
           label="Test"

@@ -94,7 +94,7 @@ function LabelFields({ form: { draft, change, bind } }: { form: Form }) {
   if (!table && draft.labelColumnId)
     return (
       <div className="row">
-        <span>Groups are labelled through {draft.keyColumn}.</span>
+        <span>Groups have labels from another table.</span>
         <Button onClick={clear}>Remove the labels</Button>
       </div>
     );

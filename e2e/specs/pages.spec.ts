@@ -1,5 +1,6 @@
 import { expect, test } from '../support/fixtures.ts';
 import { tourTheMenu } from '../support/journeys.ts';
+import { auditView, visitEveryView } from '../support/page-audit.ts';
 import { DAGS_BY_USER } from '../support/users.ts';
 
 for (const [user, dags] of Object.entries(DAGS_BY_USER)) {
@@ -8,12 +9,21 @@ for (const [user, dags] of Object.entries(DAGS_BY_USER)) {
   });
 }
 
-test("Airflow's shortcut opens the dashboard", async ({ signIn, site, major }) => {
-  const { page, app } = await signIn('admin');
+test("Airflow's shortcut opens the dashboard; from there, every view passes axe and fits a phone", async ({
+  signIn,
+  site,
+  major,
+}) => {
+  const visitor = await signIn('admin');
+  const { page, app } = visitor;
   await page.goto(`${site.url}/`);
   if (major === 2) await page.locator('.navbar').getByRole('link', { name: 'Admin', exact: true }).hover();
   await page.getByRole('link', { name: major === 2 ? 'Watcher Dashboard' : 'Watcher', exact: true }).click();
   await expect(app.getByRole('heading', { level: 1 })).toHaveText('Airflow Dashboard');
+
+  const problems: string[] = [];
+  await visitEveryView(visitor, async (name) => void problems.push(...(await auditView(visitor, name))));
+  expect(problems).toEqual([]);
 });
 
 test('a page sends a stranger to the login, and comes back after it', async ({ stranger }) => {

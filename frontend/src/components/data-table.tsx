@@ -1,5 +1,6 @@
 import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { UNKNOWN } from '../support/format.ts';
 
 export interface Column<Row, Field extends string = string> {
   header: string;
@@ -43,6 +44,15 @@ function HeaderCell<Row>({
   );
 }
 
+function BodyCell<Row>({ column, row }: { column: Column<Row>; row: Row }) {
+  const content = column.cell(row);
+  return (
+    <td data-label={column.header} data-numeric={column.numeric} data-unknown={content === UNKNOWN || undefined}>
+      {content}
+    </td>
+  );
+}
+
 /** Draws rows as given. `ApiTable` adds fetching, paging and search. */
 export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: DataTableProps<Row>) {
   const seen = new Map<string, number>();
@@ -66,9 +76,7 @@ export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: D
           {rows.map((row) => (
             <tr key={uniqueKey(row)}>
               {columns.map((column) => (
-                <td key={column.header} data-label={column.header} data-numeric={column.numeric}>
-                  {column.cell(row)}
-                </td>
+                <BodyCell key={column.header} column={column} row={row} />
               ))}
             </tr>
           ))}

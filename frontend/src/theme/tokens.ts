@@ -8,7 +8,7 @@ type Shades = [solid: string, text: string, wash: string];
 /** Airflow's palette: shades 600, 800 and 100 on light, and what stays legible on its dark base. */
 const HUES = {
   green: { light: ['#007600', '#016630', '#dcfce7'], dark: ['#2fb65d', '#86efac', '#15382a'] },
-  red: { light: ['#e7000b', '#9f0712', '#ffe2e2'], dark: ['#f4525a', '#ffb0b0', '#48202a'] },
+  red: { light: ['#e7000b', '#9f0712', '#ffe2e2'], dark: ['#fa6a70', '#ffb0b0', '#48202a'] },
   amber: { light: ['#e17100', '#973c00', '#fef3c6'], dark: ['#f0a030', '#fcd581', '#42311a'] },
   orange: { light: ['#d93f0a', '#9f2d00', '#ffedd4'], dark: ['#f77f45', '#ffc49a', '#46291c'] },
   yellow: { light: ['#d08700', '#894b00', '#fef9c2'], dark: ['#dfb626', '#f7e388', '#3b3518'] },

@@ -43,6 +43,25 @@ it("keeps a team's rule to its own DAGs, without error text, also after its auth
   await bridge.close();
 });
 
+it("tells a channel that a team adds by escalating nothing of other teams' DAGs, and no error text", async () => {
+  const site = await startSite({ files: { 'watcher.yaml': KEYS('sales_orders') } });
+  const channelIds = [await site.addChannel('ours')];
+  await site.db.cloneDag('sales_export', 'secret_consumer');
+  const run = await site.finish('sales_orders', 'failed');
+  await site.bridge
+    .key('listener')
+    .post('/task-errors', { dag_id: run.dagId, run_id: run.runId, task_id: 'extract', error: 'secret text' });
+  await site.settle();
+
+  const [{ id }] = await site.incidents({}, site.team);
+  await site.team.post(`/monitor/incidents/${id}/escalate`, { channelIds });
+  await site.pass();
+  expect(site.slackTexts('ours')).toEqual(['🚨 Escalated: DAG Failed: sales_orders']);
+  expect(JSON.stringify(site.receiver.at('/slack/ours'))).not.toMatch(/secret/);
+  expect(JSON.stringify(site.receiver.at('/slack/default').at(-1))).toMatch(/Escalated.*secret text.*secret_consumer/);
+  await site.bridge.close();
+});
+
 it("keeps teams out of each other's rules, silences and incidents, and out of destinations", async () => {
   const site = await startSite({ store: 'postgres' });
   const { team, otherTeam, bridge } = site;

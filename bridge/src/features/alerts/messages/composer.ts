@@ -81,8 +81,7 @@ export class Composer {
     }
 
     const rule = routing.ruleOf(lead);
-    const ownReach = routing.isAddressee(lead, owed.channelId) ? await this.data.reachOfRecipients(lead) : undefined;
-    const scope = ownReach ?? rule?.reach ?? Scope.none;
+    const { scope, canReadLogs } = await this.rightsOf(owed, routing);
     const { dagId, runId } = lead;
     const { run, explanation, failedTasks } = await this.readRun(lead, scope);
     const isInAirflow = dagId !== null && !this.services.snapshot.dags.get(dagId)?.isOutside;
@@ -114,7 +113,7 @@ export class Composer {
       ...(!rule?.threshold &&
         event !== 'trigger' && { title: titleFor(event, headline.title, lead.title), subject: undefined }),
       text: sentences.filter(Boolean).join(' '),
-      errorText: rule?.author.canReadLogs ? (explanation?.errorLine ?? lead.errorText) : undefined,
+      errorText: canReadLogs ? (explanation?.errorLine ?? lead.errorText) : undefined,
       fields: [
         ...headline.fields,
         ...fieldOf('Cause', this.causeOf(lead, scope, explanation)),
@@ -135,6 +134,16 @@ export class Composer {
         details: { ...headline.pager.details, airflow_url: dagUrl ?? this.services.config.airflow.baseUrl },
       },
     };
+  }
+
+  /** What this channel may be told. */
+  private async rightsOf({ lead, channelId }: Owed, routing: Routing): Promise<{ scope: Scope; canReadLogs: boolean }> {
+    const isAddressee = routing.isAddressee(lead, channelId);
+    // Whoever escalates by hand picks the channel, and may know no more than this DAG.
+    if (isAddressee && lead.urgings) return { scope: Scope.of(lead.dagId ? [lead.dagId] : []), canReadLogs: false };
+    const rule = routing.ruleOf(lead);
+    const ownReach = isAddressee ? await this.data.reachOfRecipients(lead) : undefined;
+    return { scope: ownReach ?? rule?.reach ?? Scope.none, canReadLogs: rule?.author.canReadLogs ?? false };
   }
 
   private async readRun({ kind, dagId, runId }: Alert, scope: Scope) {

@@ -1,8 +1,8 @@
 import { describeTarget } from '../../config/database-url.ts';
 import type { SourceConfig } from '../../config/settings/data-sources.ts';
+import { plural } from '../../features/common/wording.ts';
 import { DataSource } from '../../features/data-sources/data-source.ts';
 import { SourceError } from '../../features/data-sources/source-error.ts';
-import { plural } from '../../features/diagnosis/wording.ts';
 import { type CheckResult, failed, ok, runCheck, type Verdict, warning } from './check.ts';
 import type { Examination } from './examination.ts';
 

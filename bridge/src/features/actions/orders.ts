@@ -11,9 +11,9 @@ import {
 import { Scope } from '../../auth/scope.ts';
 import { compareText } from '../../support/collections.ts';
 import { notFound, RequestError } from '../../support/errors.ts';
+import { listed, plural } from '../common/wording.ts';
 import { findRunWithTasks } from '../dags/run-tasks.queries.ts';
 import { findDownstreamTasks } from '../dags/task-graph.rules.ts';
-import { listed, plural } from '../diagnosis/wording.ts';
 import { type ActionsContext, type Order, type Step, stepOf } from './action.ts';
 import type { Change } from './actions.schemas.ts';
 

@@ -1,7 +1,7 @@
 import type { DeadlineEntry } from '../../config/settings/deadlines.ts';
 import { formatInstant, type Instant } from '../../support/time.ts';
 import type { Finding, FindingKind, Severity } from '../common/finding.ts';
-import { timeText } from '../forecasts/wording.ts';
+import { timeText } from '../common/wording.ts';
 import type { Assessment } from './assess.ts';
 import type { DeadlineStatus, Upcoming } from './deadline.ts';
 import type { BadTag } from './definitions.ts';

@@ -11,7 +11,7 @@ import { isTrustworthy } from '../../sync/freshness.ts';
 import type { AlertsContext } from '../alerts/context.ts';
 import { failedRuns, slaMisses } from '../common/history.ts';
 import { countRows } from '../common/lists.ts';
-import { timeText } from '../forecasts/wording.ts';
+import { timeText } from '../common/wording.ts';
 import { queryIncidents } from '../incidents/incidents.queries.ts';
 
 const MAX_ROWS = 20;

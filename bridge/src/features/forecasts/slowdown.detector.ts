@@ -5,12 +5,12 @@ import { type Instant, MINUTE, SECOND } from '../../support/time.ts';
 import type { Finding } from '../common/finding.ts';
 import type { Detector } from '../common/finding-board.ts';
 import type { Services } from '../common/services.ts';
+import { lengthText } from '../common/wording.ts';
 import { learnBaseline, MIN_RUNS, type PastRun } from './baseline.ts';
 import { createDagChecker } from './check-each.ts';
 import type { LiveSource } from './live-source.ts';
 import { readPastRuns, readPastRunsWithTasks } from './past-runs.queries.ts';
 import { findSlowdown, RECENT_RUNS, type Slowdown } from './slowdown.rules.ts';
-import { lengthText } from './wording.ts';
 
 const DAGS_PER_PASS = 10;
 const RECHECK_AFTER_MS = 15 * MINUTE;

@@ -2,9 +2,9 @@ import type { Caller } from '../../auth/caller.ts';
 import { compareText } from '../../support/collections.ts';
 import type { Instant } from '../../support/time.ts';
 import { isVisible } from '../common/finding-board.ts';
+import { listed, plural } from '../common/wording.ts';
 import { findImportErrors } from '../dags/import-errors.rules.ts';
 import { HEALTH_STATUSES, type HealthStatus } from '../diagnosis/dag-health.rules.ts';
-import { listed, plural } from '../diagnosis/wording.ts';
 import type { PipelinesContext } from './context.ts';
 import type { PipelineFilters, Status } from './pipelines.schemas.ts';
 import {

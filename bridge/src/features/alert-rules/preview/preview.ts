@@ -8,7 +8,7 @@ import { Book } from '../../alerts/engine/book.ts';
 import { reconcile } from '../../alerts/engine/reconcile.ts';
 import { matchProblem } from '../../alerts/engine/signals.ts';
 import { titleFor } from '../../alerts/messages/batch.ts';
-import { listed } from '../../diagnosis/wording.ts';
+import { listed } from '../../common/wording.ts';
 import { KINDS, type ProblemKind } from '../kinds.ts';
 import { subjectOf } from '../metric-catalogue.ts';
 import { type Rule, scopeOfRule } from '../rule.ts';

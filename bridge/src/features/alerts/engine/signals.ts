@@ -4,7 +4,7 @@ import type { Snapshot } from '../../../sync/snapshot.ts';
 import { isFailure } from '../../alert-rules/kinds.ts';
 import { breaches } from '../../alert-rules/metric-catalogue.ts';
 import { concerns, type Rule } from '../../alert-rules/rule.ts';
-import { listed } from '../../diagnosis/wording.ts';
+import { listed } from '../../common/wording.ts';
 import type { Problem } from '../alert.ts';
 
 /** A rule that fires on a problem right now. */

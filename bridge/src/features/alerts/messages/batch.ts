@@ -1,6 +1,6 @@
 import type { Message, MessageEvent, Urgency } from '../../../notify/message.ts';
 import { formatInstant, type Instant } from '../../../support/time.ts';
-import { plural } from '../../diagnosis/wording.ts';
+import { plural } from '../../common/wording.ts';
 import { type Alert, RANK, worstOf } from '../alert.ts';
 import { ICONS } from './headline.ts';
 

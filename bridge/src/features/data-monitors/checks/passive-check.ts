@@ -1,10 +1,10 @@
 // The tests that judge what Watcher already knows.
 import type { TestType } from '../../../config/monitor-fields.ts';
+import { listed } from '../../common/wording.ts';
 import type { SchemaChange } from '../../data-sources/catalog/changes.store.ts';
 import { nameOf, type Place } from '../../data-sources/catalog/places.ts';
 import { type ChangeKind, describeDifference } from '../../data-sources/catalog/schema-diff.ts';
 import { capitalized } from '../../data-sources/data-sources.views.ts';
-import { listed } from '../../diagnosis/wording.ts';
 import type { MonitorsContext } from '../context.ts';
 import { blank, type Monitor, type Outcome } from '../monitor.ts';
 

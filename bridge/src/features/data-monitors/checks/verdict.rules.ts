@@ -2,7 +2,7 @@
 import { isAmong, PERCENTAGE_TESTS, ROW_TESTS, type TestType } from '../../../config/monitor-fields.ts';
 import { compareText } from '../../../support/collections.ts';
 import { MINUTE } from '../../../support/time.ts';
-import { listed, spoken } from '../../diagnosis/wording.ts';
+import { listed, spoken } from '../../common/wording.ts';
 import type { Band } from '../learning/band.rules.ts';
 import {
   blank,

@@ -6,7 +6,7 @@ import { upsert } from '../../../store/sql.ts';
 import { chunks } from '../../../support/collections.ts';
 import { type Instant, MINUTE, SECOND } from '../../../support/time.ts';
 import type { Services } from '../../common/services.ts';
-import { plural } from '../../diagnosis/wording.ts';
+import { plural } from '../../common/wording.ts';
 import type { DataSource } from '../data-source.ts';
 import { SourceError } from '../source-error.ts';
 import type { Catalog, SourceRow, Table, TableRow } from './catalog.ts';

@@ -2,9 +2,9 @@ import { type Dag, isUnfinished } from '../../../airflow/model.ts';
 import { formatInstant, type Instant } from '../../../support/time.ts';
 import type { RunBrief } from '../../../sync/latest-runs.ts';
 import type { Finding } from '../../common/finding.ts';
+import { listed, plural } from '../../common/wording.ts';
 import { CLASS_TRAITS } from '../../task-errors/failure-classes.rules.ts';
 import type { RunExplanation } from '../../task-errors/run-explanation.ts';
-import { listed, plural } from '../wording.ts';
 
 const MAX_LISTED_TASKS = 20;
 

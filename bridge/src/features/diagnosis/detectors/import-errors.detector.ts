@@ -3,8 +3,8 @@ import type { Instant } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
 import type { Detector } from '../../common/finding-board.ts';
 import type { Services } from '../../common/services.ts';
+import { plural } from '../../common/wording.ts';
 import { boundErrorText } from '../../task-errors/error-text.ts';
-import { plural } from '../wording.ts';
 
 function errorLineOf(stacktrace: string | null): string | undefined {
   const lines = (stacktrace ?? '').trim().split('\n');

@@ -3,11 +3,11 @@ import { type ActiveTask, OUTSIDE_RUN_TYPE, runKeyOf, taskKeyOf } from '../../..
 import { groupBy } from '../../../support/collections.ts';
 import { type Instant, SECOND } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
+import { spoken } from '../../common/wording.ts';
 import { brokenFileTest } from '../../dags/import-errors.rules.ts';
 import type { DiagnosisContext } from '../context.ts';
 import { heldByMaxActiveRuns } from '../waiting/run-waits.rules.ts';
 import type { Wait } from '../waiting/wait.ts';
-import { spoken } from '../wording.ts';
 
 /** In a quiet installation nothing has started for hours, so due work gets this share of the window to be noticed. */
 const OVERDUE_SHARE = 1 / 3;

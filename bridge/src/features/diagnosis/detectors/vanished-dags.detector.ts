@@ -3,8 +3,8 @@ import { DAY, type Instant } from '../../../support/time.ts';
 import type { Finding } from '../../common/finding.ts';
 import type { Detector } from '../../common/finding-board.ts';
 import type { Services } from '../../common/services.ts';
+import { listed } from '../../common/wording.ts';
 import { brokenFileTest } from '../../dags/import-errors.rules.ts';
-import { listed } from '../wording.ts';
 
 /** A DAG that stays away this long is taken as deleted on purpose. */
 const DELETED_AFTER_MS = DAY;

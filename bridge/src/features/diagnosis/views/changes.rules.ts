@@ -1,6 +1,6 @@
 import type { RunRow } from '../../../store/history-rows.ts';
 import { MINUTE, SECOND } from '../../../support/time.ts';
-import { listed, spoken } from '../wording.ts';
+import { listed, spoken } from '../../common/wording.ts';
 import type { WholeTask } from './timeline.rules.ts';
 
 const SLOWER_FACTOR = 1.5;

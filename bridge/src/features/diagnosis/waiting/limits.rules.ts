@@ -3,7 +3,7 @@ import type { ActiveTask, Dag } from '../../../airflow/model.ts';
 import type { TaskNode } from '../../../airflow/serialized-dag/dag-structure.ts';
 import { groupBy } from '../../../support/collections.ts';
 import type { Services } from '../../common/services.ts';
-import { plural } from '../wording.ts';
+import { plural } from '../../common/wording.ts';
 import type { Reason } from './wait.ts';
 
 export type LimitCheck = (task: ActiveTask, dag: Dag, node?: TaskNode) => Reason | undefined;

@@ -1,9 +1,9 @@
 import type { Dag, Run } from '../../../airflow/model.ts';
 import { groupBy } from '../../../support/collections.ts';
 import type { Instant } from '../../../support/time.ts';
+import { listed } from '../../common/wording.ts';
 import { activeStructureOf } from '../../dags/task-graph.rules.ts';
 import { type DiagnosisContext, setAside } from '../context.ts';
-import { listed } from '../wording.ts';
 import { conditionOf, missingFor } from './datasets.rules.ts';
 import { createLimitCheck } from './limits.rules.ts';
 import { heldByMaxActiveRuns, waitsOfRun } from './run-waits.rules.ts';

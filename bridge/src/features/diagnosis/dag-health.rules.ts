@@ -81,7 +81,8 @@ function byFindings(view: BoardView, dagId: string): DagHealth | undefined {
     if (!finding) continue;
     if (kind !== 'stuck' && kind !== 'missed_run') return decidedBy(finding, status, reason);
     const cause = view.causeOf(finding.key);
-    const waiting = finding.facts?.will_never_run ? 'failing' : status;
+    const isHeld = finding.facts?.held_by_max_active_runs === true;
+    const waiting = finding.facts?.will_never_run ? 'failing' : isHeld ? 'degraded' : status;
     if (cause?.finding.facts?.component === 'scheduler') return decidedBy(finding, waiting, 'SCHEDULER_DOWN');
     if (cause?.link) return decidedBy(finding, waiting, 'UPSTREAM_DEPENDENCY_DELAY');
     return decidedBy(finding, waiting, String(finding.facts?.reason).startsWith('pool_') ? 'POOL_EXHAUSTED' : reason);

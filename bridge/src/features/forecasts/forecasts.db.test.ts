@@ -53,10 +53,16 @@ describe('baselines and forecasts', () => {
       { run_id: null, due_at: '2026-03-19T00:00:00+00:00', finish: { expected: '2026-03-19T00:31:00+00:00' } },
     ]);
 
+    const finishes = async () => [
+      (await api.data(`/dags/${dagId}/runs/by-hand/diagnosis`)).expected_finish,
+      (await api.data(`/pipelines/${dagId}/runs`, { status: 'running' })).runs[0].expected_finish,
+    ];
+    expect(await finishes()).not.toContain(null);
     site.bridge.advance(10 * MINUTE);
     expect((await api.data('/forecasts')).forecasts).toMatchObject([
       { status: 'unknown', reason: 'the data is stale' },
     ]);
+    expect(await finishes()).toEqual([null, null]);
   });
 
   it('flag a regression with its baseline and the task that grew, also after a restart', async () => {

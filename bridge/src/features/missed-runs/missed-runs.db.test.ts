@@ -22,12 +22,15 @@ describe.each(VERSIONS)('missed runs on Airflow %s', (version) => {
       ],
     });
     expect(site.findings('missed_run', dagId)).toMatchObject([{ severity: 'warning' }]);
+    const health = async () => (await site.bridge.api.data(`/pipelines/${dagId}/health`)).status;
+    expect(await health()).toBe('failing');
 
     await site.db.updateRun({ dagId, runId: 'last' }, { state: 'running', endAt: null });
     await site.bridge.sync();
     expect(site.findings('missed_run', dagId)).toMatchObject([
       { severity: 'info', summary: expect.stringContaining('held by max_active_runs') },
     ]);
+    expect(await health()).toBe('degraded');
   });
 
   it('follows a time zone into summer time', async () => {

@@ -67,7 +67,7 @@ function changeOf(cost: Cost, before: Cost = NO_COST): number | null {
 }
 
 export async function describeRuns(
-  { snapshot, costs, diagnosis, forecasts }: PipelinesContext,
+  { snapshot, sync, costs, diagnosis, forecasts }: PipelinesContext,
   { scope, canReadLogs }: Caller,
   rows: ListedRun[],
   now: Instant,
@@ -76,13 +76,14 @@ export async function describeRuns(
   const keys = rows.flatMap((row) => [keyOfRow(row), previousOf(row) ?? []].flat());
   const costByRun = await costs.costOfRuns([...keyedBy(keys, runKeyOf).values()]);
 
+  const { isStale } = sync.freshness(now);
   const described: PipelineRun[] = [];
   for (const row of rows) {
     const key = keyOfRow(row);
     const isOver = !isUnfinished(row);
     const hasFailed = row.status === 'failed' || row.failed_task_count > 0;
     const failure = hasFailed ? await diagnosis.explainRun(scope, key, { lookUp: rows.length === 1 }) : undefined;
-    const forecast = isOver ? undefined : await forecasts.forecastOf(key.dagId, key.runId, now, { scope });
+    const forecast = isOver || isStale ? undefined : await forecasts.forecastOf(key.dagId, key.runId, now, { scope });
     const tasks = snapshot.unfinishedRuns.get(runKeyOf(key))?.tasks;
     const cost = costByRun.get(runKeyOf(key)) ?? NO_COST;
     const previous = previousOf(row);

@@ -101,7 +101,7 @@ async function expectedFinishOf(
   { context, scope, now }: Viewing,
   row: RunRow,
 ): Promise<RunDiagnosis['expected_finish']> {
-  if (!isUnfinished(row)) return null;
+  if (!isUnfinished(row) || context.sync.freshness(now).isStale) return null;
   const finish = (await context.forecasts.forecastOf(row.dag_id, row.run_id, now, { scope: scope.granted }))?.finish;
   if (!finish) return null;
   return {

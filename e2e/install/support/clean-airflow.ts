@@ -1,9 +1,9 @@
 import { pbkdf2Sync } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { copyFile, mkdir, readdir, readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { inject } from 'vitest';
 import { closeWithFile } from '../../../bridge/test/support/open-resources.ts';
-import { ensureUv } from '../../../demo/src/airflow-env.ts';
+import { ensureAirflowEnv, ensureUv } from '../../../demo/src/airflow-env.ts';
 import { runCommand } from '../../../demo/src/command.ts';
 import { demoDir } from '../../../demo/src/paths.ts';
 import { freePort } from '../../../demo/src/ports.ts';
@@ -20,6 +20,7 @@ export async function cleanAirflow(version: '2.11' | '3', wheel: string = inject
   const pins = join(demoDir, 'airflow-pins', `${version}.txt`);
   await runCommand(uv, ['venv', '--python', '3.11', join(folder, 'venv')]);
   await runCommand(uv, ['pip', 'install', '--python', join(bin, 'python'), '-r', pins, `${wheel}[node]`]);
+  await borrowBytecode(version, join(folder, 'venv'));
 
   const { db, run } = await airflowDbWithFailure({ version, dialect: 'postgres' });
   const { id } = await db.addUser(LOGIN.username, { roles: ['Admin'] });
@@ -61,6 +62,16 @@ export async function cleanAirflow(version: '2.11' | '3', wheel: string = inject
       return server.pid;
     },
   };
+}
+
+/** Spares each process compiling Airflow again. Python ignores a file that does not match its source. */
+async function borrowBytecode(version, venv: string) {
+  const packages = 'lib/python3.11/site-packages';
+  const shared = join(dirname((await ensureAirflowEnv(version)).binDir), packages);
+  for (const file of (await readdir(shared, { recursive: true })).filter((name) => name.endsWith('.pyc'))) {
+    await mkdir(dirname(join(venv, packages, file)), { recursive: true });
+    await copyFile(join(shared, file), join(venv, packages, file));
+  }
 }
 
 export async function processes() {

@@ -25,7 +25,10 @@ beforeAll(async () => {
     }
     await warehouses[dialect].knex.client.releaseConnection(connection);
   }
-  site = await startDataSite({ data_sources: DIALECTS.map((name) => ({ name, url: warehouses[name].url() })) });
+  site = await startDataSite(
+    { data_sources: DIALECTS.map((name) => ({ name, url: warehouses[name].url() })) },
+    { store: 'postgres' },
+  );
 });
 
 const near = (value: number) => expect.closeTo(value, 6);

@@ -55,7 +55,7 @@ START_IT_YOURSELF = DownNotice(
 def notice_of_bundled(status: Status) -> DownNotice:
     log_has_more = "The log of Airflow's web server has more."
     if status.problem:
-        advice = "No alerts go out meanwhile. Its web server keeps trying to start the bridge. The last time:"
+        advice = "Its web server keeps trying to start the bridge, which sends no alerts meanwhile. The last try:"
         return DownNotice(NOT_RUNNING, advice, status.problem, log_has_more)
     if status.url:
         return DownNotice(

@@ -140,7 +140,7 @@ export function NodeMark({ node, place, context }: { node: GraphNode; place: Pla
           {shorten(detail)}
         </text>
       </ItemButton>
-      <ExpandMarks item={node} width={width} y={NODE_HEIGHT / 2} context={context} />
+      <ExpandMarks item={node} width={width} y={6} context={context} />
       {rows.map((row, index) => (
         <g key={row.id} transform={`translate(0 ${NODE_HEIGHT + index * ROW_HEIGHT})`}>
           <RowMark row={row} node={node} width={width} context={context} />

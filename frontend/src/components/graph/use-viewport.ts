@@ -17,7 +17,7 @@ export interface Aim {
   /** Kept in view when not everything fits. */
   wanted?: string | null;
   /** Put in the very middle. A new object asks for that again. */
-  centred?: { id: string } | null;
+  centred?: { id: string; unlessAllFits?: boolean } | null;
 }
 
 /** Around the whole layout when it has none of them. */
@@ -36,9 +36,9 @@ export function useViewport(layout: Layout, { matches, wanted, centred }: Aim) {
   const around = (id: string | null | undefined) => (id && layout.nodes.has(id) ? boxAround(layout, [id]) : undefined);
 
   const takeAim = useEffectEvent(() => {
-    const middle = matches.length === 0 && around(centred?.id);
+    const middle = matches.length === 0 && !centred?.unlessAllFits && around(centred?.id);
     if (middle) controls.centre(middle, controls.scaleFor(boxAround(layout, []), LEGIBLE_SCALE));
-    else controls.fit(boxAround(layout, matches), LEGIBLE_SCALE, around(matches[0] ?? wanted));
+    else controls.fit(boxAround(layout, matches), LEGIBLE_SCALE, around(matches[0] ?? centred?.id ?? wanted));
   });
   const sought = JSON.stringify(matches);
   // biome-ignore lint/correctness/useExhaustiveDependencies: a new layout or aim is the reason to move the view

@@ -59,7 +59,7 @@ it("opens a DAG's tasks from an address that names one", async () => {
 });
 
 it('goes from a search to a column, expands it, links to its monitors, and resets', async () => {
-  const columns = { level: 'column', focus: column.id, nodes: [table, { ...column, more_downstream: 3 }], edges: [] };
+  const columns = { level: 'column', focus: column, nodes: [table, { ...column, more_downstream: 3 }], edges: [] };
   const { user, lastQuery } = renderApp('/dependencies', {
     '/lineage/graph': ({ level }) => (level === 'column' ? columns : PIPELINES['/lineage/graph']),
     '/lineage/search': { nodes: [table, column] },

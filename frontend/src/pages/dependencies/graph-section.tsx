@@ -39,10 +39,8 @@ const ABOUT: Record<Level, { label: string; limit: number; colours: string; none
   },
 };
 
-function hintOf({ level, focus, depth }: Explorer, graph: LineageGraph | undefined): string {
-  const centre = graph?.nodes.find((node) => node.id === graph.focus);
-  const name = centre ? titleOf(centre) : focus;
-  const reach = name ? `Within ${plural(depth, 'link')} of ${name}` : ABOUT[level].colours;
+function hintOf({ level, depth }: Explorer, graph: LineageGraph | undefined): string {
+  const reach = graph?.focus ? `Within ${plural(depth, 'link')} of ${titleOf(graph.focus)}` : ABOUT[level].colours;
   const cut = graph?.is_truncated ? ' Not everything is drawn: expand a node, or search.' : '';
   return `${reach}. Select a node to see its impact.${cut}`;
 }
@@ -92,7 +90,7 @@ function Picture({ graph, explorer }: { graph: LineageGraph; explorer: Explorer 
       heights={[explorer.selected ? 560 : 340, 560]}
       lights={['upstream', 'downstream']}
       selected={explorer.selected}
-      anchor={graph.focus}
+      anchor={graph.nodes.some(({ id }) => id === graph.focus?.id) ? graph.focus?.id : graph.focus?.parent}
       centred={explorer.centred}
       search={explorer.search}
       exportAs={`lineage-${graph.level}s.png`}

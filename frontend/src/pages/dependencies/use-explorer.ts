@@ -1,5 +1,6 @@
 import { useState } from 'react';
 import type { Direction } from '../../components/graph/graph-model.ts';
+import type { Aim } from '../../components/graph/use-viewport.ts';
 import { useUrlState } from '../../support/use-url-state.ts';
 import type { Level, NamedNode } from './lineage-model.ts';
 
@@ -25,14 +26,14 @@ const focusOf = (id: string): string => id.replace(/^(dag|dataset):/, '');
 /** The explorer's state, which the address holds, and the moves between its states. */
 export function useExplorer() {
   const [params, update] = useUrlState();
-  const [centred, setCentred] = useState<{ id: string } | null>(null);
+  const [centred, setCentred] = useState<Aim['centred']>(null);
   const text = (name: string) => params.get(name) || undefined;
   const level = LEVELS.find((one) => one === params.get('level')) ?? 'pipeline';
   const depth = Math.min(MAX_DEPTH, Math.max(1, Math.floor(Number(params.get('depth'))) || FIRST_DEPTH));
   const [focus, expand, selected] = [text('focus'), text('expand'), text('node')];
   const levelParam = (next: Level) => (next === 'pipeline' ? null : next);
-  function go(changes: Parameters<typeof update>[0], centre?: string) {
-    setCentred(centre ? { id: centre } : null);
+  function go(changes: Parameters<typeof update>[0], centre: Aim['centred'] = null) {
+    setCentred(centre);
     update(changes);
   }
 
@@ -58,13 +59,13 @@ export function useExplorer() {
     /** Draws the graph anew around the node, and selects it. */
     open(node: NamedNode, { isCentred = false } = {}) {
       const changes = { level: levelParam(levelShowing(node, level)), focus: focusOf(node.id), node: node.id };
-      go({ ...FRESH_VIEW, ...changes }, isCentred ? node.id : undefined);
+      go({ ...FRESH_VIEW, ...changes }, isCentred ? { id: node.id } : null);
     },
     /** Once the address can hold no more, it starts over from that node. */
     showMore(id: string, direction: Direction) {
       const lines = [...(expand?.split('\n') ?? []), `${direction} ${id}`];
       const fits = lines.length <= MAX_EXPANSIONS && encodeURIComponent(lines.join('\n')).length < MAX_EXPAND_BYTES;
-      go(fits ? { expand: lines.join('\n') } : { ...FRESH_VIEW, focus: focusOf(id) }, id);
+      go(fits ? { expand: lines.join('\n') } : { ...FRESH_VIEW, focus: focusOf(id) }, { id, unlessAllFits: true });
     },
   };
 }

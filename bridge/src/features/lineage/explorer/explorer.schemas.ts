@@ -24,7 +24,7 @@ const hidden = count.describe('Neighbours that are not shown; counted up to 100'
 
 export const graphSchema = z.object({
   level: levelSchema,
-  focus: z.string().nullable().describe('The id of the node asked for; null if none was, or there is none'),
+  focus: nodeSchema.nullable().describe('The node asked for, which may be of another level; null if there is none'),
   nodes: z.array(nodeSchema.extend({ more_upstream: hidden, more_downstream: hidden })),
   edges: z.array(
     z.object({

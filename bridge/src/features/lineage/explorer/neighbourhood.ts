@@ -112,7 +112,7 @@ export function getNeighbourhood(view: LineageView, query: GraphQuery): GraphVie
   if (query.level === 'column' && focus?.type === 'dataset') tables.add(focus.table);
   return {
     level: query.level,
-    focus: focus ? idOf(focus) : null,
+    focus: focus ? describeNode(view, focus) : null,
     nodes: [...[...tables].map(tableRef), ...shown].map((node) => ({
       ...describeNode(view, node),
       more_upstream: countHidden(node, 'upstream'),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from airflow.providers.common.sql.operators.sql import SQLExecuteQueryOperator
@@ -33,6 +34,7 @@ def demo_dag(dag_id: str, *, owner: str, retries: int, sla: timedelta, team: str
         dag_id,
         start_date=datetime(2025, 1, 1, tzinfo=UTC),
         catchup=False,
+        template_searchpath=str(Path(__file__).parent.parent),
         is_paused_upon_creation=False,
         default_args=default_args,
         access_control={team: {"can_read", "can_edit", "can_delete"}} if team else None,

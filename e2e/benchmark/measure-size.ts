@@ -58,10 +58,10 @@ function measureUncached(dataset: Dataset, slackUrl: string) {
     const { url, peakBytes } = server;
     say('Watcher: first import');
     const firstStart = await measureFirstStart(url, startedAt);
+    await waitUntilCostsAreAddedUp(url);
     await waitUntilSettled(server);
     say('Watcher: lineage events');
     const lineageSeconds = await measureLineageIngest(dataset, url);
-    await waitUntilCostsAreAddedUp(url);
     say('Watcher: routes with the cache off');
     return {
       firstStart,

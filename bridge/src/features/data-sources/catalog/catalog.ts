@@ -6,6 +6,7 @@ import type { TableUri } from '../../lineage/lineage.ts';
 import type { Column } from '../adapters/adapter.ts';
 import { DataSource } from '../data-source.ts';
 import { idOf, type Place, urisOf } from './places.ts';
+import { entriesFor } from './table-entries.ts';
 
 /** How the last look at a source went. */
 export interface SourceRow {
@@ -47,20 +48,6 @@ export interface Table {
   tags: string[];
 }
 
-/** `*` stands for any text; nothing else is special, since a name may hold anything. */
-function isLike(name: string, pattern: string): boolean {
-  const [first = '', ...pieces] = pattern.split('*');
-  const last = pieces.pop();
-  if (last === undefined || !name.startsWith(first)) return name === pattern;
-  let position = first.length;
-  for (const piece of pieces) {
-    position = name.indexOf(piece, position);
-    if (position < 0) return false;
-    position += piece.length;
-  }
-  return name.slice(position).endsWith(last);
-}
-
 export const domainOf = ({ domain, name, target }: SourceConfig, schema?: string): string =>
   domain ?? (target.dialect === 'sqlite' || schema === 'public' ? name : (schema ?? name));
 
@@ -71,9 +58,7 @@ export function describeTable(
   table: string,
 ): Omit<Table, 'columns' | 'droppedAt'> {
   const place = { source: config.name, schema, table };
-  const entries = config.tables.filter((entry) =>
-    [table, `${schema}.${table}`].some((name) => isLike(name, entry.table)),
-  );
+  const entries = entriesFor(config, schema, table);
   const all = (field: 'written_by' | 'tags') => [...new Set(entries.flatMap((entry) => entry[field]))];
   const last = (field: keyof TableEntry & ('owner' | 'domain')) => entries.findLast((entry) => entry[field])?.[field];
   const [uri = '', ...aliases] = urisOf(config, schema, table);
@@ -84,6 +69,8 @@ export function describeTable(
   };
 }
 
+const keyOf = ({ source, schema, table }: Place): string => JSON.stringify([source, schema, table]);
+
 /** The sources, and their tables as the store has them. */
 export class Catalog {
   readonly sources: ReadonlyMap<string, DataSource>;
@@ -92,6 +79,7 @@ export class Catalog {
   private rows = new Map<string, SourceRow>();
   private readonly tablesBySource = new Map<string, Table[]>();
   private byId = new Map<number, Table>();
+  private byPlace = new Map<string, Table>();
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly services: Pick<Services, 'config' | 'store'>) {
@@ -112,8 +100,8 @@ export class Catalog {
     return this.byId.get(id);
   }
 
-  tableAt({ source, schema, table }: Place): Table | undefined {
-    return this.byId.get(idOf({ source, schema, table }));
+  tableAt(place: Place): Table | undefined {
+    return this.byPlace.get(keyOf(place));
   }
 
   /** Whether it was there at the last look. */
@@ -153,6 +141,7 @@ export class Catalog {
     if (changed.size === 0) return;
     for (const [name, tables] of changed) this.tablesBySource.set(name, tables);
     this.byId = new Map(this.tables().map((table) => [table.id, table]));
+    this.byPlace = new Map(this.tables().map((table) => [keyOf(table.place), table]));
     this.version++;
   }
 }

@@ -1,7 +1,7 @@
 import type { Caller } from '../../../auth/caller.ts';
 import type { Scope } from '../../../auth/scope.ts';
 import type { RunRow } from '../../../store/history-rows.ts';
-import { compareText } from '../../../support/collections.ts';
+import { compareText, memoizeByVersion } from '../../../support/collections.ts';
 import type { Instant } from '../../../support/time.ts';
 import type { Services } from '../../common/services.ts';
 import type { Lineage } from '../../lineage/lineage.ts';
@@ -13,15 +13,27 @@ type Written = Pick<Table, 'uri' | 'aliases' | 'writtenBy'>;
 
 /** Which DAGs write a table, and so who may see it and which run is behind what it holds. */
 export class Writers {
+  private readonly byTable = memoizeByVersion(
+    () => this.lineage.version(),
+    () => new WeakMap<Written, string[]>(),
+  );
+
   constructor(
     private readonly services: Pick<Services, 'snapshot' | 'store'>,
     private readonly catalog: Catalog,
     private readonly lineage: Lineage,
   ) {}
 
-  ofTable({ uri, aliases, writtenBy }: Written): string[] {
-    const known = [uri, ...aliases].flatMap((name) => this.lineage.writersOf(name));
-    return [...new Set([...writtenBy, ...known])].sort(compareText);
+  /** Asked for every monitor at every poll. Callers share the list, so they must not change it. */
+  ofTable(table: Written): string[] {
+    const kept = this.byTable();
+    let dagIds = kept.get(table);
+    if (!dagIds) {
+      const known = [table.uri, ...table.aliases].flatMap((name) => this.lineage.writersOf(name));
+      dagIds = [...new Set([...table.writtenBy, ...known])].sort(compareText);
+      kept.set(table, dagIds);
+    }
+    return dagIds;
   }
 
   /** A DAG stands for itself. A schema or a source has no writers, so it is for those whose scope is every DAG. */

@@ -1,4 +1,5 @@
 // One row for each job. Its revision moves only with its shape, so a run like the last one costs other bridges nothing.
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Knex } from 'knex';
 import { whereAnyOf } from '../../../store/sql.ts';
 import type { Store } from '../../../store/store.ts';
@@ -20,6 +21,11 @@ export interface JobRow {
   shape: string | null;
   state: string;
 }
+
+/** A state names its tables once for each column, so it shrinks to a fraction. */
+const pack = (state: JobState): string => deflateRawSync(JSON.stringify(state)).toString('base64');
+const unpack = (packed: string): JobState => JSON.parse(inflateRawSync(Buffer.from(packed, 'base64')).toString());
+const PACKED_NO_STATE = pack(NO_STATE);
 
 /** The row stays locked until the commit, so revisions become visible in their order. */
 async function takeRevision(trx: Knex.Transaction): Promise<number> {
@@ -45,21 +51,21 @@ export async function saveReport(
       revision: 0,
       seen_at: report.at,
       received_at: now,
-      state: JSON.stringify(NO_STATE),
+      state: PACKED_NO_STATE,
     })
     .onConflict('id')
     .merge(['received_at'])
     .returning(['shape', 'state', 'seen_at']);
   if (!row) throw new Error('The store returned no row for a lineage job');
 
-  const merged = mergeReport(JSON.parse(row.state), report);
+  const merged = mergeReport(unpack(row.state), report);
   const current = shapeOf(merged);
   const shape = current && JSON.stringify(current);
   const hasChanged = shape !== row.shape;
   await trx('lineage_jobs')
     .where({ id })
     .update({
-      state: JSON.stringify(merged),
+      state: pack(merged),
       seen_at: Math.max(row.seen_at, report.at),
       ...(hasChanged && { shape, revision: await takeRevision(trx) }),
     });
@@ -71,5 +77,5 @@ export async function readStates(store: Store, ids: string[]): Promise<Map<strin
     'id',
     'state',
   );
-  return new Map(rows.map(({ id, state }) => [id, JSON.parse(state)]));
+  return new Map(rows.map(({ id, state }) => [id, unpack(state)]));
 }

@@ -21,9 +21,7 @@ test("Airflow's shortcut opens the dashboard; from there, every view passes axe 
   await page.getByRole('link', { name: major === 2 ? 'Watcher Dashboard' : 'Watcher', exact: true }).click();
   await expect(app.getByRole('heading', { level: 1 })).toHaveText('Airflow Dashboard');
 
-  const problems: string[] = [];
-  await visitEveryView(visitor, async (name) => void problems.push(...(await auditView(visitor, name))));
-  expect(problems).toEqual([]);
+  await visitEveryView(visitor, async (name) => expect.soft(await auditView(visitor, name)).toEqual([]));
 });
 
 test('a page sends a stranger to the login, and comes back after it', async ({ stranger }) => {

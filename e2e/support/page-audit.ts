@@ -102,9 +102,9 @@ export async function visitEveryView(visitor: Visitor, visit: (name: string) => 
     await expect(tabs.and(app.locator('[aria-current]'))).toHaveCount(0);
     await visit(name);
   };
-  await follow('Health', 'a[href*="/watcher/dag-health"]', 'DAG Health');
-  await follow('Health', 'table a.id[href*="/watcher/dags/"]', 'A DAG');
-  await follow('Failures', 'table a[href*="/watcher/dags/"][href*="/runs/"]', 'A failed run');
+  await follow('Health', 'a[href*="dag-health"]', 'DAG Health');
+  await follow('Health', 'table a.id', 'A DAG');
+  await follow('Failures', 'table a.run-id', 'A failed run');
 
   await openTab('Alerts');
   for (const [subTab, button] of [

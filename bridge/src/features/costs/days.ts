@@ -1,4 +1,5 @@
 // Cost is kept by UTC day. A day is a count of days since 1970; a month goes by the day on which it begins.
+import { LRUCache } from 'lru-cache';
 import { DAY, type Instant } from '../../support/time.ts';
 
 export type Day = number;
@@ -10,8 +11,12 @@ export interface DayRange {
 }
 
 export const dayOf = (at: Instant): Day => Math.floor(at / DAY);
-export const monthOf = (day: Day): Day => day - new Date(day * DAY).getUTCDate() + 1;
 export const formatDay = (day: Day): string => new Date(day * DAY).toISOString().slice(0, 10);
+
+const months = new LRUCache<Day, Day>({ max: 1000, memoMethod: (day) => day - new Date(day * DAY).getUTCDate() + 1 });
+
+/** Remembered, since adding up a history asks millions of times. */
+export const monthOf = (day: Day): Day => months.get(day) ?? months.memo(day);
 
 export const daysIn = ({ first, last }: DayRange): Day[] =>
   Array.from({ length: last - first + 1 }, (_, index) => first + index);

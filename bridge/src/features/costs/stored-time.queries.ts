@@ -2,7 +2,8 @@ import { OUTSIDE_RUN_TYPE } from '../../airflow/model.ts';
 import type { RunRow } from '../../store/history-rows.ts';
 import type { Store } from '../../store/store.ts';
 import { type TaskSpan, unpackTaskSpans } from '../../store/task-spans.ts';
-import { dayOf } from './days.ts';
+import { groupBy } from '../../support/collections.ts';
+import { type Day, dayOf, monthOf } from './days.ts';
 import type { TimeChange } from './task-time.store.ts';
 
 const RUNS_PER_READ = 500;
@@ -22,11 +23,15 @@ export function timeOf(dagId: string, span: Pick<TaskSpan, 'taskId' | 'startAt'>
   return ms > 0 ? [{ dagId, taskId, day: dayOf(endAt), ms }] : [];
 }
 
-export const storedTimeOf = (row: SpanRow): TimeChange[] =>
-  unpackTaskSpans(row).flatMap((span) => timeOf(row.dag_id, span));
+export function storedTimeOf(row: SpanRow): TimeChange[] {
+  const times: TimeChange[] = [];
+  for (const span of unpackTaskSpans(row)) for (const time of timeOf(row.dag_id, span)) times.push(time);
+  return times;
+}
 
-async function readTimeOfDag({ reader }: Store, dagId: string): Promise<Iterable<StoredTime>> {
-  const byTaskDay = new Map<string, StoredTime>();
+/** Each task's time by day. */
+async function readTimeOfDag({ reader }: Store, dagId: string): Promise<StoredTime[][]> {
+  const byTask = new Map<string, Map<Day, StoredTime>>();
   let page: (SpanRow & Pick<RunRow, 'run_id' | 'source_id'>)[] = [];
   do {
     page = await reader('runs')
@@ -37,21 +42,26 @@ async function readTimeOfDag({ reader }: Store, dagId: string): Promise<Iterable
       .orderBy('run_id')
       .limit(RUNS_PER_READ);
     for (const row of page) {
-      for (const time of storedTimeOf(row)) {
-        const key = `${time.day} ${time.taskId}`;
-        const total = byTaskDay.get(key) ?? { ...time, ms: 0, sourceId: null };
-        total.ms += time.ms;
+      for (const { taskId, day, ms } of storedTimeOf(row)) {
+        const byDay = byTask.get(taskId) ?? new Map<Day, StoredTime>();
+        const total = byDay.get(day) ?? { dagId, taskId, day, ms: 0, sourceId: null, placement: undefined };
+        total.ms += ms;
         if (row.source_id !== null) total.sourceId = Math.max(total.sourceId ?? 0, row.source_id);
-        byTaskDay.set(key, total);
+        byTask.set(taskId, byDay.set(day, total));
       }
     }
   } while (page.length === RUNS_PER_READ);
-  return byTaskDay.values();
+  return Array.from(byTask.values(), (byDay) => [...byDay.values()]);
 }
 
-/** Each task's time by day, earliest first. */
-export async function readStoredTime(store: Store, dagIds: string[]): Promise<StoredTime[]> {
-  const times: StoredTime[] = [];
-  for (const dagId of dagIds) for (const time of await readTimeOfDag(store, dagId)) times.push(time);
-  return times.sort((a, b) => a.day - b.day);
+/** A list for each task's month, with its time by day, earliest first. */
+export async function readStoredTime(store: Store, dagIds: string[]): Promise<StoredTime[][]> {
+  const taskMonths: StoredTime[][] = [];
+  for (const dagId of dagIds) {
+    for (const days of await readTimeOfDag(store, dagId)) {
+      days.sort((a, b) => a.day - b.day);
+      taskMonths.push(...groupBy(days, ({ day }) => monthOf(day)).values());
+    }
+  }
+  return taskMonths;
 }

@@ -7,7 +7,6 @@ import { whereRunIn } from '../../store/sql.ts';
 import { compareText } from '../../support/collections.ts';
 import type { HistoryChange } from '../../sync/history-writer.ts';
 import type { SyncJob } from '../../sync/job.ts';
-import { keyedBy } from '../../sync/snapshot-table.ts';
 import type { Services } from '../common/services.ts';
 import { hasRates, placementOf } from './rates.rules.ts';
 import { readStoredTime, type SpanRow, type StoredTime, storedTimeOf, timeOf } from './stored-time.queries.ts';
@@ -34,10 +33,9 @@ function observedTimeOf({ run, tasks }: RunWithTasks): TimeChange[] {
 }
 
 /** History does not say where a task ran, so Airflow is asked about its last run in each month. */
-async function withPlacements(airflow: Airflow, times: StoredTime[]): Promise<TimeChange[]> {
-  const known = times.filter(({ sourceId }) => sourceId !== null);
-  const lastOfMonth = keyedBy(known, (time) => keyOfTaskMonth(taskMonthOf(time)));
-  const sourceIds = [...new Set([...lastOfMonth.values()].map(({ sourceId }) => Number(sourceId)))];
+async function withPlacements(airflow: Airflow, taskMonths: StoredTime[][]): Promise<TimeChange[]> {
+  const lastKnown = taskMonths.flatMap((days) => days.findLast(({ sourceId }) => sourceId !== null)?.sourceId ?? []);
+  const sourceIds = [...new Set(lastKnown)];
   const runs = await readTasksOf(airflow, await readRunsById(airflow, sourceIds));
   const placements = new Map<string, TimeChange['placement']>();
   for (const time of runs.sort((a, b) => a.run.sourceId - b.run.sourceId).flatMap(observedTimeOf)) {
@@ -45,10 +43,12 @@ async function withPlacements(airflow: Airflow, times: StoredTime[]): Promise<Ti
       .set(keyOfTaskMonth(taskMonthOf(time)), time.placement)
       .set(`${time.dagId} ${time.taskId}`, time.placement);
   }
-  return times.map((time) => ({
-    ...time,
-    placement: placements.get(keyOfTaskMonth(taskMonthOf(time))) ?? placements.get(`${time.dagId} ${time.taskId}`),
-  }));
+  for (const [first] of taskMonths) {
+    if (!first) continue;
+    first.placement =
+      placements.get(keyOfTaskMonth(taskMonthOf(first))) ?? placements.get(`${first.dagId} ${first.taskId}`);
+  }
+  return taskMonths.flat();
 }
 
 /**

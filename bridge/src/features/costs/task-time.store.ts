@@ -30,6 +30,7 @@ export interface TimeChange {
 
 const KEY: (keyof TaskMonth)[] = ['month', 'dag_id', 'task_id'];
 const NO_TIME = Object.fromEntries(DAY_COLUMNS.map((column) => [column, 0]));
+const EMPTY_ROW: TaskTimeRow = { month: 0, dag_id: '', task_id: '', ...UNKNOWN_PLACEMENT, ...NO_TIME };
 
 export const keyOfTaskMonth = ({ month, dag_id, task_id }: TaskMonth): string => `${month} ${dag_id} ${task_id}`;
 
@@ -48,16 +49,27 @@ export async function readTaskMonths(db: Knex, wanted: TaskMonth[]): Promise<Map
 }
 
 export async function applyTimeChanges(trx: Knex.Transaction, changes: TimeChange[]): Promise<void> {
-  const stored = await readTaskMonths(trx, changes.map(taskMonthOf));
-  const changed = new Map<string, TaskTimeRow>();
+  const byRow = new Map<string, { taskMonth: TaskMonth; own: TimeChange[] }>();
   for (const change of changes) {
     const taskMonth = taskMonthOf(change);
     const key = keyOfTaskMonth(taskMonth);
-    const row = changed.get(key) ?? stored.get(key) ?? { ...taskMonth, ...UNKNOWN_PLACEMENT, ...NO_TIME };
-    const times: Record<DayColumn, number> = row;
-    const column: DayColumn = `d${change.day - taskMonth.month + 1}`;
-    times[column] = (times[column] ?? 0) + change.ms;
-    changed.set(key, Object.assign(row, change.placement));
+    const entry = byRow.get(key);
+    if (entry) entry.own.push(change);
+    else byRow.set(key, { taskMonth, own: [change] });
   }
-  await upsert(trx, 'task_time', KEY, [...changed.values()]);
+  const stored = await readTaskMonths(
+    trx,
+    Array.from(byRow.values(), ({ taskMonth }) => taskMonth),
+  );
+  const rows = Array.from(byRow, ([key, { taskMonth, own }]) => {
+    const row = stored.get(key) ?? { ...EMPTY_ROW, ...taskMonth };
+    const times: Record<DayColumn, number> = row;
+    for (const { day, ms, placement } of own) {
+      const column = DAY_COLUMNS[day - taskMonth.month] as DayColumn;
+      times[column] = (times[column] ?? 0) + ms;
+      if (placement) Object.assign(row, placement);
+    }
+    return row;
+  });
+  await upsert(trx, 'task_time', KEY, rows);
 }

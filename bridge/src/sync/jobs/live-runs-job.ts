@@ -26,15 +26,18 @@ export function createLiveRunsJob(context: SyncContext): SyncJob {
   let poll = 0;
 
   function takeTurns(idle: Run[]): Run[] {
-    const waitedSince = (run: Run): number => lastReadIn.get(runKeyOf(run)) ?? 0;
+    const waiting = idle.map((run) => {
+      const key = runKeyOf(run);
+      return { run, key, since: lastReadIn.get(key) ?? 0 };
+    });
+    const chosen: Run[] = [];
     let budget = IDLE_TASKS_PER_POLL;
-    return idle
-      .sort((a, b) => waitedSince(a) - waitedSince(b))
-      .filter((run) => {
-        const hasTurn = budget > 0;
-        budget -= Math.max(1, unfinishedRuns.get(runKeyOf(run))?.tasks.length ?? 0);
-        return hasTurn;
-      });
+    for (const { run, key } of waiting.sort((a, b) => a.since - b.since)) {
+      if (budget <= 0) break;
+      chosen.push(run);
+      budget -= Math.max(1, unfinishedRuns.get(key)?.tasks.length ?? 0);
+    }
+    return chosen;
   }
 
   return {

@@ -36,6 +36,8 @@ export function airflowSettings(site: Place, { binDir, dagsDir, shimDir, quiet }
 function airflow2Settings(site: Place, quiet: boolean): Settings {
   return {
     AIRFLOW__API__AUTH_BACKENDS: 'airflow.api.auth.backend.basic_auth,airflow.api.auth.backend.session',
+    // With a key, 2.11 and its pinned cryptography cannot read any connection's password, even from a variable.
+    AIRFLOW__CORE__FERNET_KEY: '',
     AIRFLOW__SCHEDULER__MIN_FILE_PROCESS_INTERVAL: quiet ? '3600' : '120',
     AIRFLOW__SCHEDULER__PARSING_PROCESSES: '1',
     AIRFLOW__WEBSERVER__BASE_URL: site.url,

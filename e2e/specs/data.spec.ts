@@ -40,6 +40,9 @@ async function run(
   const ended = "select state from dag_run where run_id = $1 and state in ('success', 'failed')";
   await expect.poll(async () => (await database.query(ended, [runId])).rowCount, PATIENCE).toBe(dagIds.length);
   expect((await database.query(ended, [runId])).rows).toEqual(dagIds.map(() => ({ state: 'success' })));
+  // A run goes by its last tasks, which were marked.
+  const unwell = "select task_id, state from task_instance where run_id = $1 and state <> 'success'";
+  expect((await database.query(unwell, [runId])).rows).toEqual([]);
 }
 
 async function dataIncidents(visitor: Visitor) {

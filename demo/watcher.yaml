@@ -1,8 +1,13 @@
-# The demo's data source and monitors. The launcher and docker-compose.yml set the two variables.
+# The demo's cost rates, data source and monitors. The launcher and docker-compose.yml set the two variables.
 keys:
   - name: airflow
     key: ${WATCHER_API_KEY}
     grants: [ingest]
+
+cost_rates:
+  pool:
+    warehouse: 0.4
+  default: 0.05
 
 data_sources:
   - name: warehouse

@@ -46,6 +46,17 @@ describe('filters', () => {
     expect(urlParams()).toEqual({ hours: '168' });
   });
 
+  it('offer every one of thousands of tags once they are used', async () => {
+    const tags = Array.from({ length: 300 }, (_, index) => `tag-${index}`);
+    const { user } = renderApp('/tasks', { '/filters': { tags, owners: [] } });
+    await screen.findByText('tag-0');
+    expect(screen.queryByText('tag-299')).toBeNull();
+    await user.click(screen.getByLabelText('Tag'));
+    await user.selectOptions(screen.getByLabelText('Tag'), 'tag-299');
+    await user.click(screen.getByText('Apply'));
+    expect(urlParams()).toEqual({ tag: 'tag-299' });
+  });
+
   it('fall back to 24 hours on a bad value, and show a DAG from the URL as a badge', async () => {
     const { lastQuery } = renderApp('/sla?hours=7x&dag_id=etl');
     await waitFor(() => expect(lastQuery('/sla/misses')).toMatchObject({ hours: '24', dag_id: 'etl' }));

@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import type { FormEvent } from 'react';
+import { type FormEvent, useState } from 'react';
 import { useApi } from '../api/use-api.ts';
 import { Badge } from '../components/badge.tsx';
 import { Button, IconButton } from '../components/button.tsx';
@@ -9,6 +9,9 @@ import { DEFAULT_HOURS, HOUR_CHOICES, useFilters } from '../support/use-filters.
 import { type UrlChanges, useUrlState } from '../support/use-url-state.ts';
 
 const HOUR_OPTIONS = HOUR_CHOICES.map((hours) => ({ value: hours, label: formatWindow(hours) }));
+
+/** A large installation has thousands of tags, and drawing them would hold up the page. The rest follow on first use. */
+const FIRST_CHOICES = 50;
 
 /** A value from the URL stays a choice even when it is not on offer, so the control never disagrees with the page. */
 function optionsOf(values: string[] = [], chosen: string | undefined) {
@@ -28,6 +31,9 @@ export function FilterBar({ hasWindow }: { hasWindow: boolean }) {
   const change = useChangeFilters();
   const choices = useApi('/filters', { poll: 'slow' });
   const error = choices.data === undefined && choices.error ? 'Not loaded' : undefined;
+  const [isInUse, setInUse] = useState(false);
+  const offered = (values?: string[]) => (isInUse ? values : values?.slice(0, FIRST_CHOICES));
+  const markInUse = () => setInUse(true);
 
   function apply(event: FormEvent<HTMLFormElement>) {
     event.preventDefault();
@@ -36,7 +42,14 @@ export function FilterBar({ hasWindow }: { hasWindow: boolean }) {
   }
 
   return (
-    <form className="row filter-bar" aria-label="Filters" onSubmit={apply}>
+    <form
+      className="row filter-bar"
+      aria-label="Filters"
+      onSubmit={apply}
+      onPointerEnter={markInUse}
+      onPointerDown={markInUse}
+      onFocus={markInUse}
+    >
       <SelectField
         key={`tag ${scope.tag}`}
         inline
@@ -44,7 +57,7 @@ export function FilterBar({ hasWindow }: { hasWindow: boolean }) {
         name="tag"
         defaultValue={scope.tag}
         error={error}
-        options={optionsOf(choices.data?.tags, scope.tag)}
+        options={optionsOf(offered(choices.data?.tags), scope.tag)}
       />
       <SelectField
         key={`owner ${scope.owner}`}
@@ -52,7 +65,7 @@ export function FilterBar({ hasWindow }: { hasWindow: boolean }) {
         label="Owner"
         name="owner"
         defaultValue={scope.owner}
-        options={optionsOf(choices.data?.owners, scope.owner)}
+        options={optionsOf(offered(choices.data?.owners), scope.owner)}
       />
       {hasWindow && (
         <SelectField key={hours} inline label="Last" name="hours" defaultValue={hours} options={HOUR_OPTIONS} />

@@ -1,7 +1,9 @@
 export const UNKNOWN = '–';
 
+const NUMBER = new Intl.NumberFormat('en-US', { maximumFractionDigits: 1 });
+
 export function formatNumber(value: number): string {
-  return value.toLocaleString('en-US', { maximumFractionDigits: 1 });
+  return NUMBER.format(value);
 }
 
 export function formatPercent(value: number): string {

@@ -23,6 +23,8 @@ export interface TrendChartProps<Point> {
   time(point: Point): string;
   series: Series<Point>[];
   format?(value: number): string;
+  /** The ends of the value axis; by the data unless given. */
+  range?: [number, number];
 }
 
 export function Legend({ items }: { items: { label: string; tone: Tone; quiet?: boolean }[] }) {

@@ -21,6 +21,7 @@ export default function TrendPlot<Point>({
   time,
   series,
   format = formatNumber,
+  range,
 }: TrendChartProps<Point>) {
   const formatTime = useTimeFormat();
   const axisStyle = axisStyleFor(points.map(time));
@@ -43,7 +44,13 @@ export default function TrendPlot<Point>({
         interval="equidistantPreserveStart"
         tickFormatter={(at: string) => formatTime(at, axisStyle)}
       />
-      <YAxis {...AXIS} width="auto" allowDecimals={kind === 'lines'} tickFormatter={(value: number) => format(value)} />
+      <YAxis
+        {...AXIS}
+        domain={range}
+        width="auto"
+        allowDecimals={kind === 'lines'}
+        tickFormatter={(value: number) => format(value)}
+      />
       <Tooltip
         isAnimationActive={false}
         cursor={{ stroke: 'var(--line-strong)' }}

@@ -88,6 +88,7 @@ export function ScoreTrend({ quality: { domains, trend }, chosen }: { quality: Q
           time={(day) => `${trend[day]?.date}T12:00:00Z`}
           series={series}
           format={formatPercent}
+          range={[0, 100]}
         />
       )}
     </Section>

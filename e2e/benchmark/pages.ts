@@ -1,14 +1,27 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
-import { chromium } from 'playwright';
+import { chromium, type Page } from 'playwright';
 import { CHROMIUM_FLAGS, findChromium } from '../support/chromium.ts';
 import { identityHeader } from './contenders.ts';
 
 const PAGES = ['dashboard', 'health', 'scheduling', 'failures', 'sla', 'tasks', 'dependencies'];
+const WINDOW_SETTLES_MS = 2000;
 
 export interface PageLoad {
   page: string;
   usableMs: number;
+  /** With the scripts in the browser's cache. */
+  againMs: number;
   scriptBytes: number;
+}
+
+async function timeVisit(page: Page, url: string): Promise<number> {
+  await page.goto(url, { waitUntil: 'commit' });
+  const usableAt = await page.waitForFunction(`(() => {
+    const app = document.getElementById('airflow-watcher')?.shadowRoot;
+    return app?.querySelector('.query-view') && !app.querySelector('[aria-label="Loading"]') && performance.now();
+  })()`);
+  return Number(await usableAt.jsonValue());
 }
 
 /** Opens each page as an administrator, with an empty browser cache, and waits until nothing on it is loading. */
@@ -23,17 +36,17 @@ export async function measurePages(base: string): Promise<PageLoad[]> {
         extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }),
         bypassCSP: true,
       });
-      await page.goto(`${base}/watcher/${name}`, { waitUntil: 'commit' });
-      const usableAt = await page.waitForFunction(`(() => {
-        const app = document.getElementById('airflow-watcher')?.shadowRoot;
-        return app?.querySelector('.query-view') && !app.querySelector('[aria-label="Loading"]') && performance.now();
-      })()`);
-      const usableMs = Number(await usableAt.jsonValue());
+      // Opening a window keeps Chromium busy for a while, and a user's is open already.
+      await sleep(WINDOW_SETTLES_MS);
+      const usableMs = await timeVisit(page, `${base}/watcher/${name}`);
+      await sleep(WINDOW_SETTLES_MS);
       await page.waitForLoadState('networkidle');
       const scriptBytes = await page.evaluate<number>(`performance.getEntriesByType('resource')
         .filter(({ name }) => name.endsWith('.js'))
         .reduce((sum, script) => sum + script.encodedBodySize, 0)`);
-      loads.push({ page: name, usableMs, scriptBytes });
+      await page.goto('about:blank');
+      const againMs = await timeVisit(page, `${base}/watcher/${name}`);
+      loads.push({ page: name, usableMs, againMs, scriptBytes });
       await page.close();
     }
   } finally {

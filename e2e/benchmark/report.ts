@@ -7,6 +7,7 @@ const ms = (value: number): string => `${number(value)} ms`;
 const seconds = (value: number): string => `${number(value)} s`;
 const megabytes = (bytes: number): string => `${number(bytes / 1e6)} MB`;
 const share = (part: number, whole: number): string => `${number((100 * part) / whole)}%`;
+const range = (times: number[]): string => `${number(Math.min(...times))} to ${ms(Math.max(...times))}`;
 const total = (timings: Timing[]): number => sum(timings, (timing) => timing.medianMs);
 
 function table(rows: string[][]): string {
@@ -38,7 +39,6 @@ export function reportSize(name: string, result: SizeResult): string {
   const syncRows = syncRowsOf(result);
   const theirRows = original && original.rowsPerPass - original.minutesPerPass * schedulerRows;
   const alone = (label: string, value: string): string[] => [label, value, '', ''];
-  const slowestPage = greatest(steady.pages, (page) => page.usableMs);
   const refused = (timings: Timing[] = []): string =>
     timings.flatMap(({ path, status }) => (status === 200 ? [] : [`${path} (${status})`])).join(', ') || 'none';
 
@@ -78,7 +78,8 @@ export function reportSize(name: string, result: SizeResult): string {
     ],
     alone('CPU with no requests, of one core', share(steady.cpuShare, 1)),
     ['Store', megabytes(storeBytes), '', `${share(storeBytes, data.bytes)} of Airflow's`],
-    alone('Slowest page in Chromium', `${ms(slowestPage?.usableMs ?? Number.NaN)} (${slowestPage?.page})`),
+    alone('Pages in Chromium, first visit', range(steady.pages.map((page) => page.usableMs))),
+    alone('The same, second visit', range(steady.pages.map((page) => page.againMs))),
     alone('Script for the first page, compressed', `${number((steady.pages[0]?.scriptBytes ?? Number.NaN) / 1000)} kB`),
     compareTimes("The last day's failed runs, against Airflow's own API", uncached.admin.slice(0, 1), airflow),
   ]);

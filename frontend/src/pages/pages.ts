@@ -138,3 +138,5 @@ export const PAGES: Page[] = [
     ownHeading: true,
   },
 ];
+
+export const MENU_PATHS = PAGES.filter((page) => page.inMenu).map((page) => page.path);

@@ -7,14 +7,12 @@ import { ToastProvider } from '../components/toast.tsx';
 import { AddressRouter } from '../host/address-router.tsx';
 import { useHostTheme, useHostTimeZone } from '../host/appearance.ts';
 import { type Host, HostContext, useHost } from '../host/host.ts';
-import { PAGES } from '../pages/pages.ts';
+import { MENU_PATHS, PAGES } from '../pages/pages.ts';
 import { createTimeFormat, TimeFormatContext } from '../support/time-format.ts';
 import { themeVariables } from '../theme/tokens.ts';
 import { NotFound, PageFrame } from './page-frame.tsx';
 import { TopBar } from './top-bar.tsx';
 import { useSearchShortcut } from './use-search-shortcut.ts';
-
-const MENU_PATHS = PAGES.filter((page) => page.inMenu).map((page) => page.path);
 
 function Surface({ children }: { children: ReactNode }) {
   const { airflow } = useHost();

@@ -1,10 +1,12 @@
-import { lazy, Suspense } from 'react';
+import { useIsFetching } from '@tanstack/react-query';
+import { lazy, Suspense, useEffect, useState } from 'react';
 import type { Tone } from '../../theme/tokens.ts';
 import { toneStyle } from '../../theme/tone.ts';
 
 const TrendPlot = lazy(() => import('./trend-plot.tsx'));
 
 export const CHART_HEIGHT = 200;
+const MAX_WAIT_MS = 1000;
 
 export interface Series<Point> {
   label: string;
@@ -39,15 +41,27 @@ export function Legend({ items }: { items: { label: string; tone: Tone; quiet?: 
   );
 }
 
+/** Whether the page's first answers are in, or have had their time. */
+function useHasPageLoaded(): boolean {
+  const isLoading = useIsFetching({ predicate: ({ state }) => state.status === 'pending' }) > 0;
+  const [hasLoaded, setLoaded] = useState(false);
+  useEffect(() => {
+    if (hasLoaded) return;
+    const timer = setTimeout(() => setLoaded(true), isLoading ? MAX_WAIT_MS : 0);
+    return () => clearTimeout(timer);
+  }, [hasLoaded, isLoading]);
+  return hasLoaded;
+}
+
 /** Values over time. The charting library loads after the page's figures and tables. */
 export function TrendChart<Point>(props: TrendChartProps<Point>) {
   const Plot = TrendPlot as (props: TrendChartProps<Point>) => React.ReactNode;
+  const hasPageLoaded = useHasPageLoaded();
+  const skeleton = <div className="skeleton" style={{ height: CHART_HEIGHT }} />;
   return (
     <figure className="chart padded">
       <div className="chart-plot" style={{ minHeight: CHART_HEIGHT }}>
-        <Suspense fallback={<div className="skeleton" style={{ height: CHART_HEIGHT }} />}>
-          <Plot {...props} />
-        </Suspense>
+        <Suspense fallback={skeleton}>{hasPageLoaded ? <Plot {...props} /> : skeleton}</Suspense>
       </div>
       <Legend items={props.series} />
     </figure>

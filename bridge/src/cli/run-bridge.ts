@@ -6,7 +6,7 @@ import type { Mode } from './access-plan.ts';
 import { announceToSupervisor, stopWithSupervisor } from './supervision.ts';
 
 /** On a large host V8 lets the heap grow to four times what is live before it collects; a sidecar should not. */
-const HEAP_GROWTH_PERCENT = 30;
+const HEAP_GROWTH_PERCENT = 20;
 
 /** Serves until SIGTERM or SIGINT, then finishes what it has started. A second signal ends it at once. */
 export async function runBridge(mode: Mode): Promise<void> {

@@ -34,6 +34,7 @@ async function openSqlite(file: string): Promise<Store> {
         'journal_mode = WAL',
         'synchronous = NORMAL',
         'foreign_keys = ON',
+        'cache_size = -6000',
         'wal_autocheckpoint = 8000',
         'journal_size_limit = 33554432',
       ],

@@ -2,7 +2,7 @@ import { bisectRight } from 'd3-array';
 import type { Knex } from 'knex';
 import type { Scope } from '../../auth/scope.ts';
 import type { Store } from '../../store/store.ts';
-import { percent, round } from '../../support/numbers.ts';
+import { parseIntegers, percent, round } from '../../support/numbers.ts';
 import { formatInstant, type Instant, MINUTE, SECOND } from '../../support/time.ts';
 import { startedRuns } from '../common/history.ts';
 import { countRows, type ListQuery, pageQueries } from '../common/lists.ts';
@@ -38,10 +38,10 @@ export function delayedRuns(store: Store, scope: Scope, since: Instant, threshol
 
 /** In ascending order. They come as one text value instead of a row for each run: a month can hold a million of them. */
 async function readLags(store: Store, scope: Scope, since: Instant): Promise<Float64Array> {
-  const [row]: { lags: string | null }[] = await scheduledRuns(store, scope, since).select(
-    store.reader.raw("'[' || string_agg(cast(lag_ms as text), ',') || ']' as lags"),
+  const [row]: { total: number; list: string | null }[] = await scheduledRuns(store, scope, since).select(
+    store.reader.raw("count(*) as total, string_agg(cast(lag_ms as text), ',') as list"),
   );
-  return new Float64Array(JSON.parse(row?.lags ?? '[]') as number[]).sort();
+  return parseIntegers(row?.list ?? '', row?.total ?? 0).sort();
 }
 
 /** The value at that rank, without interpolation. */

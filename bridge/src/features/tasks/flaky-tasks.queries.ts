@@ -1,11 +1,18 @@
 import type { Scope } from '../../auth/scope.ts';
 import type { Store } from '../../store/store.ts';
+import { compareText } from '../../support/collections.ts';
 import { percent } from '../../support/numbers.ts';
 import type { Instant } from '../../support/time.ts';
 import { failedTasks, retriedTasks, tallyBy } from '../common/history.ts';
 import type { FailurePatterns, FlakyTask } from './tasks.schemas.ts';
 
 type FailingTask = FailurePatterns['top_failing_tasks'][number];
+
+const toFlaky = (task: FailingTask, recovered: number): FlakyTask => ({
+  ...task,
+  retry_success_count: recovered,
+  flakiness_score: percent(recovered, recovered + task.failure_count),
+});
 
 /** Those of the failing tasks that also passed on a retry, in the order given. */
 export async function flakyAmong(store: Store, scope: Scope, since: Instant, failing: FailingTask[]) {
@@ -14,15 +21,26 @@ export async function flakyAmong(store: Store, scope: Scope, since: Instant, fai
   const recoveriesByTask = new Map(recoveries.top.map((row) => [keyOf(row), row.total]));
   return failing.flatMap((task): FlakyTask[] => {
     const recovered = recoveriesByTask.get(keyOf(task));
-    if (!recovered) return [];
-    const score = percent(recovered, recovered + task.failure_count);
-    return [{ ...task, retry_success_count: recovered, flakiness_score: score }];
+    return recovered ? [toFlaky(task, recovered)] : [];
   });
 }
 
 /** All of them, those that fail most first. */
 export async function findFlakyTasks(store: Store, scope: Scope, since: Instant): Promise<FlakyTask[]> {
-  const { top } = await tallyBy(failedTasks(store, scope, since), ['dag_id', 'task_id']);
-  const failing = top.map(({ dag_id, task_id, total }) => ({ dag_id, task_id, failure_count: total }));
-  return flakyAmong(store, scope, since, failing);
+  const { reader } = store;
+  const outcomes = [
+    failedTasks(store, scope, since).select('dag_id', 'task_id', reader.raw('1 as failed')),
+    retriedTasks(store, scope, since).where('state', 'success').select('dag_id', 'task_id', reader.raw('0 as failed')),
+  ];
+  const rows: (FailingTask & { total: number })[] = await reader
+    .from(reader.unionAll(outcomes).as('outcomes'))
+    .select('dag_id', 'task_id', reader.raw('sum(failed) as failure_count, count(*) as total'))
+    .groupBy('dag_id', 'task_id')
+    .havingRaw('sum(failed) between 1 and count(*) - 1');
+  return rows
+    .sort(
+      (a, b) =>
+        b.failure_count - a.failure_count || compareText(a.dag_id, b.dag_id) || compareText(a.task_id, b.task_id),
+    )
+    .map(({ total, ...task }) => toFlaky(task, total - task.failure_count));
 }

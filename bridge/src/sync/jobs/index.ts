@@ -5,6 +5,7 @@ import { createImportJob } from './import-job.ts';
 import { createLiveRunsJob } from './live-runs-job.ts';
 import { createManualChangesJob } from './manual-changes-job.ts';
 import { createNewRunsJob } from './new-runs-job.ts';
+import { createRepackJob } from './repack-job.ts';
 import { createRetentionJob } from './retention-job.ts';
 import { createSlaMissesJob } from './sla-misses-job.ts';
 import { createStructureJobs } from './structure-job.ts';
@@ -20,6 +21,7 @@ export function createJobs(context: SyncContext): SyncJob[] {
     createManualChangesJob(context),
     createSlaMissesJob(context),
     ...createStructureJobs(context),
+    createRepackJob(context),
     createImportJob(context),
     ...createSweepJobs(context),
     createRetentionJob(context),

@@ -4,7 +4,7 @@ import type { RunRow } from '../store/history-rows.ts';
 import { upsert, whereRunIn } from '../store/sql.ts';
 import type { Store } from '../store/store.ts';
 import { updateTaskHours } from '../store/task-hours.ts';
-import { chunks } from '../support/collections.ts';
+import { chunks, compareText } from '../support/collections.ts';
 import { updateLatestRuns } from './latest-runs.ts';
 import { type RunRows, toRunRows } from './run-rows.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -62,7 +62,7 @@ export class HistoryWriter {
     return this.changes;
   }
 
-  /** For a table derived from the runs, which then changes in the same transaction as they do. */
+  /** For a table that is derived from the runs once the first import is done, and then changes in their transactions. */
   beforeChange(listener: ChangeListener): void {
     this.listeners.push(listener);
   }
@@ -103,13 +103,8 @@ export class HistoryWriter {
       }
       if (changed.length > 0) {
         await this.commit(async (trx) => {
-          const runs = changed.map((rows) => rows.run);
-          const tasks = changed.flatMap((rows) => rows.notableTasks);
           for (const listener of this.listeners) await listener(trx, { incoming, outgoing: replaced });
-          await updateTaskHours(trx, runs, await deleteRuns(trx, replaced));
-          await upsert(trx, 'runs', ['dag_id', 'run_id'], runs);
-          await upsert(trx, 'notable_tasks', ['dag_id', 'run_id', 'task_id', 'map_index'], tasks);
-          await updateLatestRuns(trx, this.snapshot.latestRuns, runs, []);
+          await this.write(trx, changed, replaced);
           // A run is followed from the moment it is stored as unfinished, or a crash could leave it so for good.
           this.follow(batch);
         });
@@ -118,6 +113,19 @@ export class HistoryWriter {
       // It is let go only once its end is committed, so that a failed write is tried again.
       for (const { run } of batch) if (!isUnfinished(run)) this.snapshot.unfinishedRuns.delete(runKeyOf(run));
     }
+  }
+
+  /** For the first import, whose reads may be older than a poll's: it leaves alone the runs that are stored already. */
+  async addMissing(rows: RunRows[], unfinished: RunWithTasks[]): Promise<void> {
+    const stored = await this.findByKey(rows.map(({ run }) => keyOfRow(run)));
+    const missing = rows.filter(({ run }) => !stored.has(runKeyOf(keyOfRow(run))));
+    if (missing.length === 0) return;
+    // By DAG, so that the store is done with one page of an index before it turns to the next.
+    missing.sort((a, b) => compareText(a.run.dag_id, b.run.dag_id) || a.run.logical_at - b.run.logical_at);
+    await this.commit(async (trx) => {
+      await this.write(trx, missing, []);
+      this.follow(unfinished.filter(({ run }) => !stored.has(runKeyOf(run))));
+    });
   }
 
   /** Forgets runs that were deleted on purpose, or have passed the retention period. */
@@ -143,6 +151,15 @@ export class HistoryWriter {
   async commit(write: (trx: Knex.Transaction) => Promise<void>): Promise<void> {
     await this.snapshot.save(write);
     this.changes++;
+  }
+
+  private async write(trx: Knex.Transaction, rows: RunRows[], replaced: RunKey[]): Promise<void> {
+    const runs = rows.map(({ run }) => run);
+    const tasks = rows.flatMap(({ notableTasks }) => notableTasks);
+    await updateTaskHours(trx, runs, await deleteRuns(trx, replaced));
+    await upsert(trx, 'runs', ['dag_id', 'run_id'], runs);
+    await upsert(trx, 'notable_tasks', ['dag_id', 'run_id', 'task_id', 'map_index'], tasks);
+    await updateLatestRuns(trx, this.snapshot.latestRuns, runs, []);
   }
 
   private follow(batch: RunWithTasks[]): void {

@@ -69,19 +69,8 @@ export async function readNewestRunId({ database }: Airflow): Promise<number> {
   return row?.id ?? 0;
 }
 
-/** The id of the run that comes after the newest `count` of those up to `sourceId`; 0 if there are no more. */
-export async function readRunIdBelow({ database }: Airflow, sourceId: number, count: number): Promise<number> {
-  const query = database.from('dag_run').select('id').where('id', '<=', sourceId).orderBy('id', 'desc');
-  const [row] = await database.read<{ id: number }>(query.offset(count).limit(1));
-  return row?.id ?? 0;
-}
-
-/** Oldest first. */
-export function readRunsAfter(airflow: Airflow, sourceId: number, limit: number, upToId?: number): Promise<Run[]> {
-  return readRuns(airflow, (query) => {
-    query.where('id', '>', sourceId).orderBy('id').limit(limit);
-    if (upToId !== undefined) query.where('id', '<=', upToId);
-  });
+export function readRunsAfter(airflow: Airflow, sourceId: number, limit: number): Promise<Run[]> {
+  return readRuns(airflow, (query) => query.where('id', '>', sourceId).orderBy('id').limit(limit));
 }
 
 /** Newest first. */

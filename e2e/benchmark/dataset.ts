@@ -56,7 +56,7 @@ export async function openDataset({ teams, days }: Size, existingUrl?: string): 
   await copyFile(join(historyDir, 'template_dags.py'), join(home, 'dags', 'template_dags.py'));
 
   const dataDir = join(workDir, 'postgres');
-  await rm(dataDir, { recursive: true, force: true });
+  if (!existingUrl) await rm(dataDir, { recursive: true, force: true });
   const server = existingUrl ? undefined : await startPostgres({ dataDir, port: await freePort() });
   const url = existingUrl ?? server?.url('postgres') ?? '';
   const airflow = join((await ensureAirflowEnv('2.11')).binDir, 'airflow');
@@ -93,7 +93,8 @@ export async function openDataset({ teams, days }: Size, existingUrl?: string): 
     airflowEnv,
     async close() {
       await sql.end();
-      await server?.stop();
+      if (!server) return;
+      await server.stop();
       await rm(dataDir, { recursive: true, force: true });
     },
   };

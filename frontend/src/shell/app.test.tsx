@@ -10,7 +10,7 @@ it.each(PAGES.filter((page) => page.filters))(
   '$path loads without error, and sends its filters with every scoped read',
   async ({ path, title }) => {
     const { requests } = renderApp(`${path}?tag=weather&owner=data-team`);
-    await screen.findByLabelText('Key figures');
+    await screen.findByLabelText(/^(Key figures|Quality score: unknown)$/);
     await waitFor(() => expect(document.querySelector('.skeleton')).toBeNull());
     expect(document.querySelector('h1').textContent).toBe(title);
     expect(document.querySelector('[role=alert]')).toBeNull();

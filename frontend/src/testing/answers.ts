@@ -108,5 +108,11 @@ export const EMPTY_AIRFLOW = {
   '/dependencies/correlations': { correlations: [], message: 'Too few failures' },
   '/costs': list('groups', [], { estimates: 'no_rates', total: NO_COST }),
   '/costs/spikes': list('spikes', []),
+  '/data/quality': {
+    ...{ score: null, change: null, rules: 0, failing_rules: 0, unknown_rules: 0, trend: [] },
+    ...{ has_sources: true, can_create: true, sources: [], domains: [] },
+  },
+  '/data/monitors': list('monitors', []),
+  '/data/schema-changes': list('changes', []),
   '/lineage/graph': { level: 'pipeline', focus: null, nodes: [], edges: [], is_truncated: false },
 };

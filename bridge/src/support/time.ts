@@ -11,7 +11,7 @@ export const DAY = 24 * HOUR;
 const SECONDS_A_DAY = DAY / SECOND;
 const lastDay = { number: Number.NaN, text: '' };
 
-const twoDigits = (value: number): string => (value < 10 ? `0${value}` : String(value));
+export const twoDigits = (value: number): string => (value < 10 ? `0${value}` : String(value));
 
 /** `Date` is slow, and most times in an answer fall on the same day as the one before. */
 function formatSeconds(seconds: number): string {

@@ -1,9 +1,9 @@
+import { twoDigits } from '../../support/time.ts';
+
 interface StoredInterval {
   type?: string;
   attrs?: Record<string, number | null>;
 }
-
-const twoDigits = (value: number): string => String(value).padStart(2, '0');
 
 /** As Python prints a `timedelta`, which is what Airflow 3 stores and what clients expect. */
 function describeTimedelta({ days, seconds, microseconds }: Record<string, number | null>): string {

@@ -1,6 +1,6 @@
 // Counts, lists and times, as findings and messages say them.
 import { wallClockOf } from '../../airflow/timetable/time-zone.ts';
-import { DAY, HOUR, type Instant, MINUTE, SECOND } from '../../support/time.ts';
+import { DAY, HOUR, type Instant, MINUTE, SECOND, twoDigits } from '../../support/time.ts';
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
@@ -26,6 +26,6 @@ export function lengthText(ms: number): string {
 /** `2026-03-18 06:00 Europe/Berlin` */
 export function timeText(at: Instant, timeZone: string): string {
   const { year, month, day, hour, minute } = wallClockOf(at, timeZone);
-  const [mm, dd, hh, min] = [month, day, hour, minute].map((part) => String(part).padStart(2, '0'));
+  const [mm, dd, hh, min] = [month, day, hour, minute].map(twoDigits);
   return `${year}-${mm}-${dd} ${hh}:${min} ${timeZone}`;
 }

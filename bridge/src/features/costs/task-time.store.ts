@@ -2,6 +2,7 @@
 // rows of a daily table. It holds time and no money, so a changed rate applies to all history at once.
 import type { Knex } from 'knex';
 import { upsert, whereAnyOf } from '../../store/sql.ts';
+import { groupBy } from '../../support/collections.ts';
 import { keyedBy } from '../../sync/snapshot-table.ts';
 import { type Day, monthOf } from './days.ts';
 import { type Placement, UNKNOWN_PLACEMENT } from './rates.rules.ts';
@@ -49,19 +50,13 @@ export async function readTaskMonths(db: Knex, wanted: TaskMonth[]): Promise<Map
 }
 
 export async function applyTimeChanges(trx: Knex.Transaction, changes: TimeChange[]): Promise<void> {
-  const byRow = new Map<string, { taskMonth: TaskMonth; own: TimeChange[] }>();
-  for (const change of changes) {
-    const taskMonth = taskMonthOf(change);
-    const key = keyOfTaskMonth(taskMonth);
-    const entry = byRow.get(key);
-    if (entry) entry.own.push(change);
-    else byRow.set(key, { taskMonth, own: [change] });
-  }
+  const byRow = groupBy(changes, (change) => keyOfTaskMonth(taskMonthOf(change)));
+  const groups = Array.from(byRow, ([key, own]) => ({ key, own, taskMonth: taskMonthOf(own[0] as TimeChange) }));
   const stored = await readTaskMonths(
     trx,
-    Array.from(byRow.values(), ({ taskMonth }) => taskMonth),
+    groups.map(({ taskMonth }) => taskMonth),
   );
-  const rows = Array.from(byRow, ([key, { taskMonth, own }]) => {
+  const rows = groups.map(({ key, own, taskMonth }) => {
     const row = stored.get(key) ?? { ...EMPTY_ROW, ...taskMonth };
     const times: Record<DayColumn, number> = row;
     for (const { day, ms, placement } of own) {

@@ -1,6 +1,6 @@
 import { Scope } from '../../auth/scope.ts';
 import { compareText } from '../../support/collections.ts';
-import { HOUR } from '../../support/time.ts';
+import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import type { DeadlinesFeature } from '../deadlines/deadlines.feature.ts';
 import { createIngestRoutes } from './events/ingest.routes.ts';
@@ -30,17 +30,10 @@ function findDownstream(view: LineageView, table: TableUri, column: string | und
 }
 
 export function createLineageFeature(services: Services, { deadlines }: { deadlines: DeadlinesFeature }) {
-  const { findings, sync } = services;
   const graph = createLineageGraph(services);
 
-  let prunedAt = -Infinity;
-  findings.onEvaluated('lineage', async ({ now }) => {
-    if (sync.isLeader && now - prunedAt >= HOUR) {
-      prunedAt = now;
-      await pruneLineage(services, now);
-    }
-    await graph.reported.refresh();
-  });
+  everyHour(services, 'old lineage', (now) => pruneLineage(services, now));
+  services.findings.onEvaluated('lineage', () => graph.reported.refresh());
 
   const lineage: Lineage = {
     version: graph.version,

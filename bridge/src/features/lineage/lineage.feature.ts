@@ -7,14 +7,14 @@ import { createIngestRoutes } from './events/ingest.routes.ts';
 import { findLastWrite } from './events/last-write.ts';
 import { pruneLineage } from './events/prune.ts';
 import { createExplorerRoutes } from './explorer/explorer.routes.ts';
+import { writerDagsOf } from './explorer/table-facts.ts';
 import { createLineageGraph } from './graph/lineage-graph.ts';
 import { columnRef, idOf, tableRef } from './graph/node-ref.ts';
 import { trace } from './graph/trace.ts';
 import type { LineageView } from './graph/view.ts';
 import type { Downstream, Lineage, TableUri } from './lineage.ts';
 
-const distinct = (texts: (string | null)[]): string[] =>
-  [...new Set(texts)].filter((text) => text !== null).sort(compareText);
+const distinct = (texts: string[]): string[] => [...new Set(texts)].sort(compareText);
 
 /** Nearest first. */
 function findDownstream(view: LineageView, table: TableUri, column: string | undefined): Downstream {
@@ -40,7 +40,7 @@ export function createLineageFeature(services: Services, { deadlines }: { deadli
     setCatalog: graph.setCatalog,
     writersOf(table) {
       const view = graph.viewFor(Scope.all);
-      return distinct(view.stepsAt(view.names.find(table), 'upstream').map((step) => step.dagId));
+      return writerDagsOf(view, view.names.find(table));
     },
     tablesWrittenBy(dagId) {
       const view = graph.viewFor(Scope.all);

@@ -4,7 +4,7 @@ import { whereAnyOf } from '../../store/sql.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
 
 /** Up to this many DAGs, reading each one's rows beats reading the window's rows of all DAGs. */
-const FEW_DAGS = 200;
+export const FEW_DAGS = 200;
 
 export interface ScopeFilters {
   tag?: string;

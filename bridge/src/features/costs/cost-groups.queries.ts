@@ -1,18 +1,20 @@
 import type { Dag } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
-import { compareText } from '../../support/collections.ts';
+import { chunks } from '../../support/collections.ts';
 import { round } from '../../support/numbers.ts';
 import { SECOND } from '../../support/time.ts';
+import { FEW_DAGS } from '../common/scope-filters.ts';
 import type { Services } from '../common/services.ts';
 import type { Metadata } from '../pipelines/metadata.ts';
 import { plus, roundUsd } from './cost.ts';
 import type { CostFigures, CostGroup, Grouping } from './costs.schemas.ts';
 import { type Day, type DayRange, daysIn, formatDay } from './days.ts';
-import { type Amounts, REPORTED_AMOUNTS, sumReports } from './reports.store.ts';
+import { type Amounts, findDagsWithReports, REPORTED_AMOUNTS, sumReports } from './reports.store.ts';
 import {
   type Dimension,
   type Dimensions,
   type Estimate,
+  findDagsWithTime,
   readDailyEstimates,
   readEstimates,
 } from './task-time.queries.ts';
@@ -35,32 +37,52 @@ const DIMENSIONS: Record<Exclude<Grouping, 'day'>, Dimension[]> = {
 const perRow = (usd: number | null, rows: number | null): number | null =>
   usd === null || !rows ? null : Number((usd / rows).toPrecision(6));
 
-function figuresOf(parts: Part[]): CostFigures {
-  const sums = {} as Amounts;
-  for (const name of REPORTED_AMOUNTS) sums[name] = null;
-  let estimated: number | null = null;
-  let [ms, unpricedMs] = [0, 0];
-  for (const part of parts) {
+const NOTHING_REPORTED = Object.fromEntries(REPORTED_AMOUNTS.map((name) => [name, null])) as Readonly<Amounts>;
+
+class GroupSums {
+  private estimatedUsd: number | null = null;
+  private ms = 0;
+  private unpricedMs = 0;
+  private reported = NOTHING_REPORTED;
+
+  constructor(
+    private readonly key: string | null,
+    private readonly dagId: string | null = null,
+    private readonly taskId: string | null = null,
+  ) {}
+
+  add(part: Part): void {
     if ('ms' in part) {
-      estimated = plus(estimated, part.usd);
-      ms += part.ms;
-      if (part.usd === null) unpricedMs += part.ms;
-    } else for (const name of REPORTED_AMOUNTS) sums[name] = plus(sums[name], part[name]);
+      this.estimatedUsd = plus(this.estimatedUsd, part.usd);
+      this.ms += part.ms;
+      if (part.usd === null) this.unpricedMs += part.ms;
+      return;
+    }
+    const reported = { ...this.reported };
+    for (const name of REPORTED_AMOUNTS) reported[name] = plus(reported[name], part[name]);
+    this.reported = reported;
   }
-  return {
-    estimated_cost_usd: roundUsd(estimated),
-    actual_cost_usd: roundUsd(sums.actual_cost_usd),
-    compute_usd: roundUsd(sums.compute_usd),
-    storage_usd: roundUsd(sums.storage_usd),
-    network_usd: roundUsd(sums.network_usd),
-    managed_service_usd: roundUsd(sums.managed_service_usd),
-    task_seconds: ms > 0 ? round(ms / SECOND) : null,
-    unpriced_seconds: ms > 0 ? round(unpricedMs / SECOND) : null,
-    rows_processed: sums.rows_processed,
-    bytes_processed: sums.bytes_processed,
-    estimated_usd_per_row: perRow(estimated, sums.rows_processed),
-    actual_usd_per_row: perRow(sums.actual_cost_usd, sums.rows_processed),
-  };
+
+  toGroup(): CostGroup {
+    const { estimatedUsd, ms, unpricedMs, reported } = this;
+    return {
+      key: this.key,
+      dag_id: this.dagId,
+      task_id: this.taskId,
+      estimated_cost_usd: roundUsd(estimatedUsd),
+      actual_cost_usd: roundUsd(reported.actual_cost_usd),
+      compute_usd: roundUsd(reported.compute_usd),
+      storage_usd: roundUsd(reported.storage_usd),
+      network_usd: roundUsd(reported.network_usd),
+      managed_service_usd: roundUsd(reported.managed_service_usd),
+      task_seconds: ms > 0 ? round(ms / SECOND) : null,
+      unpriced_seconds: ms > 0 ? round(unpricedMs / SECOND) : null,
+      rows_processed: reported.rows_processed,
+      bytes_processed: reported.bytes_processed,
+      estimated_usd_per_row: perRow(estimatedUsd, reported.rows_processed),
+      actual_usd_per_row: perRow(reported.actual_cost_usd, reported.rows_processed),
+    };
+  }
 }
 
 /** The groups that a part counts in. A DAG with two tags counts in full for each. */
@@ -84,13 +106,16 @@ function keysOf({ snapshot, metadataOf }: CostContext, grouping: Grouping, part:
   }
 }
 
-/** The groups by key, and the total, in which everything counts once. Every day has a group, so that charts have no gaps. */
-export async function readCostGroups(
-  services: CostContext,
-  scope: Scope,
-  range: DayRange,
-  grouping: Grouping,
-): Promise<{ groups: CostGroup[]; total: CostFigures }> {
+/** The scope in batches of DAGs, leaving out those that have no cost in the period. */
+async function batchesOf(services: Services, scope: Scope, range: DayRange): Promise<Scope[]> {
+  const found = await Promise.all([
+    findDagsWithTime(services, scope, range),
+    findDagsWithReports(services.store, scope, range),
+  ]);
+  return Array.from(chunks([...new Set(found.flat())], FEW_DAGS), (dagIds) => scope.narrow(dagIds));
+}
+
+async function readParts(services: Services, scope: Scope, range: DayRange, grouping: Grouping): Promise<Part[]> {
   const isDaily = grouping === 'day';
   const read: Part[][] = await Promise.all([
     isDaily
@@ -98,19 +123,35 @@ export async function readCostGroups(
       : readEstimates(services, scope, range, DIMENSIONS[grouping]),
     sumReports(services.store, scope, range, isDaily ? ['day'] : DIMENSIONS[grouping]),
   ]);
-  const parts = read.flat();
-  const byKey = new Map<string | null, Part[]>(isDaily ? daysIn(range).map((day) => [formatDay(day), []]) : []);
-  for (const part of parts) {
-    for (const key of keysOf(services, grouping, part)) {
-      if (!byKey.get(key)?.push(part)) byKey.set(key, [part]);
-    }
-  }
+  return read.flat();
+}
+
+/**
+ * Hands over the groups, in batches where there is one for each DAG or task, and answers the total, in which everything
+ * counts once. Every day has a group, so that charts have no gaps.
+ */
+export async function readCostGroups(
+  services: CostContext,
+  scope: Scope,
+  range: DayRange,
+  grouping: Grouping,
+  take: (groups: CostGroup[]) => void,
+): Promise<CostFigures> {
   const namesDag = grouping === 'pipeline' || grouping === 'task';
-  const groups = [...byKey].map(([key, members]) => ({
-    key,
-    dag_id: (namesDag && members[0]?.dag_id) || null,
-    task_id: members[0]?.task_id || null,
-    ...figuresOf(members),
-  }));
-  return { groups: groups.sort((a, b) => compareText(a.key ?? '', b.key ?? '')), total: figuresOf(parts) };
+  const days = grouping === 'day' ? daysIn(range).map(formatDay) : [];
+  const overall = new GroupSums(null);
+  for (const batch of namesDag ? await batchesOf(services, scope, range) : [scope]) {
+    const byKey = new Map<string | null, GroupSums>(days.map((key) => [key, new GroupSums(key)]));
+    for (const part of await readParts(services, batch, range, grouping)) {
+      overall.add(part);
+      for (const key of keysOf(services, grouping, part)) {
+        const sums = byKey.get(key) ?? new GroupSums(key, (namesDag && part.dag_id) || null, part.task_id || null);
+        byKey.set(key, sums);
+        sums.add(part);
+      }
+    }
+    take(Array.from(byKey.values(), (sums) => sums.toGroup()));
+  }
+  const { key, dag_id, task_id, ...total } = overall.toGroup();
+  return total;
 }

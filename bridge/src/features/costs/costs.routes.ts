@@ -3,7 +3,7 @@ import type { Scope } from '../../auth/scope.ts';
 import { badRequest, notFound } from '../../support/errors.ts';
 import type { Instant } from '../../support/time.ts';
 import { CSV_TYPE, csvReply, toCsv } from '../common/csv.ts';
-import { cursorFields, cursorParams, keyText, pageAfter } from '../common/cursors.ts';
+import { cursorFields, cursorParams } from '../common/cursors.ts';
 import { countsOf, listParams, pageOf } from '../common/lists.ts';
 import { periodParams, readPeriod } from '../common/period.ts';
 import { defineRoute } from '../common/route.ts';
@@ -13,15 +13,9 @@ import type { Services } from '../common/services.ts';
 import { createMetadataReader } from '../pipelines/metadata.ts';
 import { pipelineFilters } from '../pipelines/pipelines.schemas.ts';
 import { type CostContext, readCostGroups } from './cost-groups.queries.ts';
-import {
-  type CostGroup,
-  costFiguresSchema,
-  costGroupSchema,
-  costReportSchema,
-  GROUPINGS,
-  spikeSchema,
-} from './costs.schemas.ts';
+import { costFiguresSchema, costGroupSchema, costReportSchema, GROUPINGS, spikeSchema } from './costs.schemas.ts';
 import { type DayRange, dayOf, formatDay } from './days.ts';
+import { GroupList } from './group-list.ts';
 import { hasRates } from './rates.rules.ts';
 import { REPORTING, recordReport, requireReporter } from './record-report.ts';
 import { isTaskTimeReady } from './task-time-keeper.ts';
@@ -61,20 +55,6 @@ function scopeOf({ snapshot, metadataOf }: CostContext, granted: Scope, query: C
   return scope.narrow(chosen.map(({ dagId }) => dagId));
 }
 
-const weightOf = (group: CostGroup): number => Math.max(group.estimated_cost_usd ?? 0, group.actual_cost_usd ?? 0);
-
-/** Amounts move between two requests, so only the order by key has a cursor. The others page by `offset`. */
-function pageGroups(groups: CostGroup[], query: CostsQuery) {
-  if (query.order === 'key' && !query.sort && query.offset === 0) {
-    const paging = { limit: query.limit ?? Infinity, cursor: query.cursor };
-    const { rows, ...page } = pageAfter(groups, paging, z.tuple([keyText]), ({ key }): [string] => [key ?? '']);
-    return { groups: rows, ...page };
-  }
-  if (query.cursor) throw badRequest('A cursor cannot be combined with order, sort or offset');
-  const { rows } = pageOf(groups, { limit: query.limit, offset: query.offset }, []);
-  return { groups: rows, count: rows.length, next_cursor: null };
-}
-
 export function createCostRoutes(services: Services) {
   const { config, findings, snapshot } = services;
   const context = { ...services, metadataOf: createMetadataReader(config.pipelines.entries) };
@@ -104,11 +84,12 @@ export function createCostRoutes(services: Services) {
         const range = rangeOf(query, now);
         const [first_day, last_day] = [formatDay(range.first), formatDay(range.last)];
         const scope = scopeOf(context, caller.scope, query);
-        const { groups, total } = await readCostGroups(context, scope, range, query.group_by);
-        if (query.order === 'cost') groups.sort((a, b) => weightOf(b) - weightOf(a));
-        const { rows } = pageOf(groups, { search: query.search, sort: query.sort }, ['key']);
-        if (query.format === 'csv') {
-          return csvReply(`costs-by-${query.group_by}-${first_day}-${last_day}.csv`, toCsv(rows, COLUMNS));
+        const isCsv = query.format === 'csv';
+        const list = new GroupList(isCsv ? { ...query, limit: undefined, offset: 0, cursor: undefined } : query);
+        const total = await readCostGroups(context, scope, range, query.group_by, (groups) => list.add(groups));
+        const page = list.page();
+        if (isCsv) {
+          return csvReply(`costs-by-${query.group_by}-${first_day}-${last_day}.csv`, toCsv(page.groups, COLUMNS));
         }
         const waitingFor = hasRates(config.costs.rates) ? ('preparing' as const) : ('no_rates' as const);
         return {
@@ -117,8 +98,7 @@ export function createCostRoutes(services: Services) {
           last_day,
           estimates: isTaskTimeReady(services) ? ('ready' as const) : waitingFor,
           total,
-          ...pageGroups(rows, query),
-          total_count: rows.length,
+          ...page,
         };
       },
     }),

@@ -64,6 +64,10 @@ export async function sumReports(
   return by.length > 0 ? query.groupBy(by) : query;
 }
 
+export function findDagsWithReports({ reader }: Store, scope: Scope, { first, last }: DayRange): Promise<string[]> {
+  return fromScoped(reader, 'cost_reports', scope).whereBetween('day', [first, last]).distinct().pluck('dag_id');
+}
+
 /** It asks the store, because another bridge may have taken the report. */
 export function findDagsReportedSince({ reader }: Store, since: Instant): Promise<string[]> {
   return reader('cost_reports').where('received_at', '>=', since).pluck('dag_id');

@@ -28,6 +28,12 @@ function byRate({ store, config }: Services, scope: Scope, range: DayRange, by: 
     .groupBy(...by, 'rate');
 }
 
+export async function findDagsWithTime(services: Services, scope: Scope, range: DayRange): Promise<string[]> {
+  if (!isTaskTimeReady(services)) return [];
+  const months = fromScoped(services.store.reader, 'task_time', scope).whereIn('month', monthsIn(range));
+  return months.groupBy('month', 'dag_id').pluck('dag_id');
+}
+
 /** Empty without rates, and until the history has been added up. */
 export async function readEstimates(
   services: Services,

@@ -2,16 +2,17 @@ import { LRUCache } from 'lru-cache';
 import { backendDown, noDataYet } from '../../support/errors.ts';
 import { DAY, type Instant, SECOND } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
+import type { PackedText } from './exposition.ts';
 
 const FIRST_SYNC_WAIT_MS = 4 * SECOND;
-const MAX_KEPT_CHARACTERS = 128 * 1024 * 1024;
+const MAX_KEPT_BYTES = 32 * 1024 * 1024;
 const MAX_KEPT_COLLECTIONS = 500;
 
-type Collect = (asOf: Instant) => Promise<string[]>;
+type Collect = (asOf: Instant) => Promise<PackedText>;
 
 interface Collection {
   version: string;
-  chunks: string[];
+  chunks: PackedText;
 }
 
 /**
@@ -21,10 +22,10 @@ interface Collection {
 export class Collector {
   private readonly kept = new LRUCache<string, Collection>({
     max: MAX_KEPT_COLLECTIONS,
-    maxSize: MAX_KEPT_CHARACTERS,
+    maxSize: MAX_KEPT_BYTES,
     sizeCalculation: ({ chunks }) => chunks.reduce((size, chunk) => size + chunk.length, 1),
   });
-  private readonly underWay = new Map<string, Promise<string[]>>();
+  private readonly underWay = new Map<string, Promise<PackedText>>();
   private evaluations = 0;
   private isFailing = false;
 
@@ -33,7 +34,7 @@ export class Collector {
   }
 
   /** Refuses when there is nothing true to say, since zeros would read as healthy. */
-  async get(key: string, collect: Collect): Promise<string[]> {
+  async get(key: string, collect: Collect): Promise<PackedText> {
     const { sync, clock } = this.services;
     await sync.waitForFirstSync(FIRST_SYNC_WAIT_MS);
     const { syncedAt, isStale, historyCompleteSince } = sync.freshness(clock());
@@ -51,7 +52,7 @@ export class Collector {
     return collecting;
   }
 
-  private async renew(key: string, version: string, collect: () => Promise<string[]>): Promise<string[]> {
+  private async renew(key: string, version: string, collect: () => Promise<PackedText>): Promise<PackedText> {
     try {
       const chunks = await collect();
       this.kept.set(key, { version, chunks });

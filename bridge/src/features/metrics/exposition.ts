@@ -1,9 +1,20 @@
 // Prometheus's text format, written directly: prom-client keeps several objects for each series.
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
 export const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
-const LINES_PER_CHUNK = 2000;
+const LINES_PER_CHUNK = 500;
+
+/** Compressed, since a scrape is kept and 10,000 DAGs give over 20 MB of text. */
+export type PackedText = Buffer[];
+
+/** Copied, or each chunk would hold on to the whole of zlib's output buffer. */
+const pack = (lines: string[]): Buffer => Buffer.from(deflateRawSync(lines.join(''), { level: 1 }));
+
+export function* unpack(chunks: PackedText): Generator<string> {
+  for (const chunk of chunks) yield inflateRawSync(chunk).toString();
+}
 
 export type Labels = Record<string, string>;
 
@@ -45,8 +56,8 @@ function labelText(labels: Labels): string {
 }
 
 /** In chunks, with a turn of the event loop between them. */
-export async function render(prefix: string, families: GaugeFamily[]): Promise<string[]> {
-  const chunks: string[] = [];
+export async function render(prefix: string, families: GaugeFamily[]): Promise<PackedText> {
+  const chunks: PackedText = [];
   let lines: string[] = [];
   for (const { name, help, samples } of families) {
     const fullName = `${prefix}_${name}`;
@@ -55,12 +66,12 @@ export async function render(prefix: string, families: GaugeFamily[]): Promise<s
       if (value === null) continue;
       lines.push(`${fullName}${labelText(labels)} ${value}\n`);
       if (lines.length < LINES_PER_CHUNK) continue;
-      chunks.push(lines.join(''));
+      chunks.push(pack(lines));
       lines = [];
       await yieldToRequests();
     }
   }
-  return [...chunks, lines.join('')];
+  return [...chunks, pack(lines)];
 }
 
 /** Prometheus counts in seconds; milliseconds are precision enough. */

@@ -9,13 +9,14 @@ import { Collector } from './collector.ts';
 import { dagSeries } from './dag-series.ts';
 import { EXPORTER_PREFIX, exporterSeries } from './exporter/exporter-series.ts';
 import type { StateCounts } from './exporter/state-counts.ts';
-import { CONTENT_TYPE, render } from './exposition.ts';
+import { CONTENT_TYPE, type PackedText, render, unpack } from './exposition.ts';
 import { liveSeries, siteSeries, summarySeries } from './site-series.ts';
 
 /** Streamed, so that scrapes at the same moment do not each copy many megabytes. */
-function reply(chunks: string[]): RawReply {
+function reply(chunks: PackedText, meters: string[] = []): RawReply {
   return new RawReply(CONTENT_TYPE, async function* () {
-    yield* chunks;
+    yield* unpack(chunks);
+    yield* meters;
   });
 }
 
@@ -57,7 +58,7 @@ export function createPrometheusRoutes(services: Services, counts: StateCounts):
     );
     const live = await render(prefix, liveSeries(services, scope, now));
     // The bridge's own meters count every team's requests and alerts.
-    return reply([...collected, ...live, ...(scope.isAll ? await readMeters(meters) : [])]);
+    return reply([...collected, ...live], scope.isAll ? await readMeters(meters) : []);
   };
 
   const scrapeExporter: RootRoute['handler'] = async ({ caller }) => {

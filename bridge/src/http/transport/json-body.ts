@@ -47,7 +47,7 @@ function collect(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
       else reject(tooLarge(maxBytes));
     });
     request.on('end', () => resolve(Buffer.concat(parts)));
-    request.on('error', refuseCutShort).on('close', refuseCutShort);
+    request.on('error', refuseCutShort).on('close', () => request.readableEnded || refuseCutShort());
   });
 }
 

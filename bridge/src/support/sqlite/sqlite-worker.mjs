@@ -13,7 +13,7 @@ const database = new Database(options.file, {
 });
 for (const pragma of options.pragmas ?? []) database.pragma(pragma);
 
-/** @type {Map<string, import('better-sqlite3').Statement>} */
+/** @type {Map<string, import('better-sqlite3').Statement<unknown[], unknown[]>>} */
 const statements = new Map();
 
 /** @param {string} sql */
@@ -42,7 +42,10 @@ function execute({ sql, bindings, batch }) {
     for (const row of batch) statement.run(bindable(row));
     return { changes: batch.length };
   }
-  if (statement.reader) return { rows: statement.all(bindable(bindings)) };
+  if (statement.reader) {
+    const rows = statement.raw().all(bindable(bindings));
+    return { rows, columns: rows.length > 0 ? statement.columns().map(({ name }) => name) : [] };
+  }
   // SQLite rolls back by itself on a full disk; the rollback that follows must not hide that error.
   if (sql === 'ROLLBACK' && !database.inTransaction) return { changes: 0 };
   const { changes, lastInsertRowid } = statement.run(bindable(bindings));

@@ -18,7 +18,9 @@ export interface SqliteRequest {
 }
 
 export interface SqliteResult {
-  rows?: unknown[];
+  /** Lists of values, since objects would carry the columns' names across threads once for each row. */
+  rows?: unknown[][];
+  columns?: string[];
   changes?: number;
   lastID?: number;
   error?: { message: string; code?: string };
@@ -90,6 +92,12 @@ interface KnexStatement {
   context?: unknown;
 }
 
+function toRecord(columns: string[], values: unknown[]): Record<string, unknown> {
+  const record: Record<string, unknown> = {};
+  for (let index = 0; index < columns.length; index++) record[columns[index] as string] = values[index];
+  return record;
+}
+
 const SqliteDialect: typeof Knex.Client = createRequire(import.meta.url)('knex/lib/dialects/better-sqlite3/index.js');
 
 /** A knex instance whose connections are worker threads. */
@@ -116,7 +124,7 @@ export function openThreadedSqlite(options: SqliteOptions, connections: number):
     async _query(thread: SqliteThread, statement: KnexStatement): Promise<KnexStatement> {
       const { sql, bindings = [], options: { batch } = {} } = statement;
       const result = await thread.run({ sql, bindings, batch });
-      statement.response = result.rows ?? result;
+      statement.response = result.rows?.map((values) => toRecord(result.columns ?? [], values)) ?? result;
       statement.context = result;
       return statement;
     }

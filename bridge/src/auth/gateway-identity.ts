@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto';
-import { request } from 'undici';
 import { z } from 'zod';
 import { backendDown, messageOf, RequestError } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
@@ -45,6 +44,7 @@ export class GatewayIdentity {
   }
 
   private async ask(credentials: AirflowCredentials): Promise<string | null> {
+    const { request } = await import('undici');
     for (const proof of await this.verifier.signGatewayProofs()) {
       const { statusCode, body } = await request(this.identityUrl, {
         headers: { ...credentials, 'x-watcher-gateway': proof },

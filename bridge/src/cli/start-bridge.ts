@@ -42,7 +42,7 @@ export async function startBridge(config: Config, options: BridgeOptions): Promi
     const features = createFeatures(services);
     const { routes, rootRoutes } = features;
     const { host, ...access } = planAccess(services, mode);
-    const http = createHttpServer({ services, routes, rootRoutes, ...access });
+    const http = await createHttpServer({ services, routes, rootRoutes, ...access });
     closers.push(() => features.stop(), http.close);
     const url = await listen(http.server, host, config.api.port);
     await features.start();

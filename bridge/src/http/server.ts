@@ -13,7 +13,6 @@ import { unknownPath } from './api/error-replies.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { byExactPath, type Endpoint, type EndpointFinder } from './endpoint.ts';
 import { createExpressServer } from './express-server.ts';
-import { createGateway } from './gateway.ts';
 import { describeApi } from './openapi/document.ts';
 import { docsEndpoints } from './pages/api-docs.ts';
 import { assetEndpoints, hostPageEndpoints } from './pages/watcher-pages.ts';
@@ -52,14 +51,16 @@ export interface HttpServer {
   close(): Promise<void>;
 }
 
-export function createHttpServer(options: HttpOptions): HttpServer {
+export async function createHttpServer(options: HttpOptions): Promise<HttpServer> {
   const { services } = options;
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const trusts = proxyAddress.compile(services.config.api.trustedProxies);
   const dispatcher = new Dispatcher(services, trusts);
   const finders = endpointFinders(options, stopping.signal);
-  const gateway = options.gateway && createGateway(options.gateway.target, services.logger, (peer) => trusts(peer, 0));
+  const gateway =
+    options.gateway &&
+    (await import('./gateway.ts')).createGateway(options.gateway.target, services.logger, (peer) => trusts(peer, 0));
 
   const app = express().disable('x-powered-by');
   app.use((request, response) => {

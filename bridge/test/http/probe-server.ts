@@ -83,7 +83,7 @@ export async function startProbe({ routes = [], rootRoutes = [], mode = 'serve',
   } as unknown as Services;
 
   const { host, ...access } = planAccess(services, mode);
-  const { server, close } = createHttpServer({ services, routes, rootRoutes, ...access });
+  const { server, close } = await createHttpServer({ services, routes, rootRoutes, ...access });
   const url = await listen(server, '127.0.0.1', 0);
   onTestFinished(async () => {
     server.closeAllConnections();

@@ -75,7 +75,7 @@ describe('the walk itself', () => {
   async function serve(routes: Route[]): Promise<Site> {
     const { services } = site.bridge;
     const { host, ...access } = planAccess(services, 'serve');
-    const http = createHttpServer({ services, routes, rootRoutes: [], ...access });
+    const http = await createHttpServer({ services, routes, rootRoutes: [], ...access });
     closeWithFile(async () => http.close());
     const url = await listen(http.server, host, 0);
     return {

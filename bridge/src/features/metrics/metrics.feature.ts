@@ -2,7 +2,7 @@ import type { Services } from '../common/services.ts';
 import { StateCounts } from './exporter/state-counts.ts';
 import { createPrometheusRoutes } from './prometheus.routes.ts';
 import { meterRequests } from './request-meters.ts';
-import { StatsdSender } from './statsd.ts';
+import type { StatsdSender } from './statsd.ts';
 import { createZabbixRoutes } from './zabbix.routes.ts';
 
 export function createMetricsFeature(services: Services) {
@@ -13,9 +13,9 @@ export function createMetricsFeature(services: Services) {
   return {
     routes: createZabbixRoutes(services),
     rootRoutes: createPrometheusRoutes(services, counts),
-    start() {
+    async start() {
       if (prometheusEnabled) meterRequests(services);
-      if (statsdEnabled) statsd = new StatsdSender(services);
+      if (statsdEnabled) statsd = new (await import('./statsd.ts')).StatsdSender(services);
       services.sync.afterPoll(async () => {
         if (exporterEnabled) counts.update();
         statsd?.beginWhenReady();

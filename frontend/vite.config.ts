@@ -36,8 +36,14 @@ export default defineConfig({
       output: {
         entryFileNames: 'watcher.js',
         chunkFileNames: '[name]-[hash].js',
-        // Left in the entry, this helper would make the hashed chunks import a file whose content changes.
-        codeSplitting: { groups: [{ name: 'preload', test: /preload-helper/ }] },
+        codeSplitting: {
+          groups: [
+            // Left in the entry, this helper would make the hashed chunks import a file whose content changes.
+            { name: 'preload', test: /preload-helper/ },
+            // One file instead of twenty, each of which would pass through Airflow's web server.
+            { name: 'shared', minShareCount: 3, test: (id) => !id.includes('node_modules/d3-') },
+          ],
+        },
       },
     },
   },

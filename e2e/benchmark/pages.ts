@@ -15,13 +15,24 @@ export interface PageLoad {
   scriptBytes: number;
 }
 
+/** A section that is hidden while empty shows no sign of loading, so the requests are counted too. */
+const COUNT_REQUESTS = `{
+  const send = fetch;
+  window.unanswered = 0;
+  window.fetch = (...request) => (unanswered++, send(...request).finally(() => unanswered--));
+}`;
+
+/** Asked on every frame. It must hold on two in a row, so that the last answer has been drawn. */
+const USABLE_AT = `(() => {
+  const app = document.getElementById('airflow-watcher')?.shadowRoot;
+  const wasLoaded = window.isLoaded;
+  window.isLoaded = app?.querySelector('.query-view') && !unanswered && !app.querySelector('[aria-label="Loading"], strong.skeleton');
+  return wasLoaded && window.isLoaded && performance.now();
+})()`;
+
 async function timeVisit(page: Page, url: string): Promise<number> {
   await page.goto(url, { waitUntil: 'commit' });
-  const usableAt = await page.waitForFunction(`(() => {
-    const app = document.getElementById('airflow-watcher')?.shadowRoot;
-    return app?.querySelector('.query-view') && !app.querySelector('[aria-label="Loading"]') && performance.now();
-  })()`);
-  return Number(await usableAt.jsonValue());
+  return Number(await (await page.waitForFunction(USABLE_AT)).jsonValue());
 }
 
 /** Opens each page as an administrator, with an empty browser cache, and waits until nothing on it is loading. */
@@ -36,6 +47,7 @@ export async function measurePages(base: string): Promise<PageLoad[]> {
         extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }),
         bypassCSP: true,
       });
+      await page.addInitScript(COUNT_REQUESTS);
       // Opening a window keeps Chromium busy for a while, and a user's is open already.
       await sleep(WINDOW_SETTLES_MS);
       const usableMs = await timeVisit(page, `${base}/watcher/${name}`);

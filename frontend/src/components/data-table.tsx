@@ -1,6 +1,9 @@
 import { ArrowDown, ArrowUp, ChevronsUpDown } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useDeferredValue } from 'react';
 import { UNKNOWN } from '../support/format.ts';
+
+/** A screenful. A long table shows these first, and the rest as soon as the browser has time. */
+const FIRST_ROWS = 20;
 
 export interface Column<Row, Field extends string = string> {
   header: string;
@@ -55,6 +58,7 @@ function BodyCell<Row>({ column, row }: { column: Column<Row>; row: Row }) {
 
 /** Draws rows as given. `ApiTable` adds fetching, paging and search. */
 export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: DataTableProps<Row>) {
+  const isWhole = useDeferredValue(true, rows.length <= FIRST_ROWS);
   const seen = new Map<string, number>();
   function uniqueKey(row: Row): string {
     const key = rowKey(row);
@@ -73,7 +77,7 @@ export function DataTable<Row>({ label, rows, columns, rowKey, sort, onSort }: D
           </tr>
         </thead>
         <tbody>
-          {rows.map((row) => (
+          {(isWhole ? rows : rows.slice(0, FIRST_ROWS)).map((row) => (
             <tr key={uniqueKey(row)}>
               {columns.map((column) => (
                 <BodyCell key={column.header} column={column} row={row} />

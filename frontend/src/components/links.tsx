@@ -1,7 +1,7 @@
 import { ArrowRight, ExternalLink, ScrollText } from 'lucide-react';
 import type { ComponentProps, MouseEvent, ReactNode } from 'react';
 import { Link } from 'react-router';
-import { useIsOutside } from '../api/use-is-outside.ts';
+import { useIsOutside } from '../api/outside-jobs.tsx';
 import { type AirflowTarget, airflowUrl } from '../host/airflow-urls.ts';
 import { isFramed, useHost } from '../host/host.ts';
 import { followOutside, routeOutside } from '../host/leave-frame.ts';

@@ -1,4 +1,5 @@
 import { useEffect } from 'react';
+import { OutsideJobsProvider } from '../api/outside-jobs.tsx';
 import { EmptyState } from '../components/empty-state.tsx';
 import { PageLink } from '../components/links.tsx';
 import { Skeleton } from '../components/query-view.tsx';
@@ -47,7 +48,9 @@ export function PageFrame({ page }: { page: Page }) {
       <FreshnessBanner />
       <NoDagsBanner />
       <PageBoundary>
-        <PageBody page={page} />
+        <OutsideJobsProvider>
+          <PageBody page={page} />
+        </OutsideJobsProvider>
       </PageBoundary>
     </main>
   );

@@ -21,9 +21,12 @@ type Rated = Dimensions & { rate: number | null };
 
 const monthsIn = (range: DayRange): Day[] => [...new Set(daysIn(range).map(monthOf))];
 
-function byRate({ store, config }: Services, scope: Scope, range: DayRange, by: string[]): Knex.QueryBuilder {
+const columnsIn = (month: Day, { first, last }: DayRange): DayColumn[] =>
+  DAY_COLUMNS.slice(Math.max(0, first - month), last - month + 1);
+
+function byRate({ store, config }: Services, scope: Scope, months: Day[], by: string[]): Knex.QueryBuilder {
   return fromScoped(store.reader, 'task_time', scope)
-    .whereIn('month', monthsIn(range))
+    .whereIn('month', months)
     .select(...by, rateColumn(store.reader, config.costs.rates))
     .groupBy(...by, 'rate');
 }
@@ -42,11 +45,8 @@ export async function readEstimates(
   by: Dimension[],
 ): Promise<Estimate[]> {
   if (!isTaskTimeReady(services)) return [];
-  const cases = monthsIn(range).map((month) => {
-    const columns = DAY_COLUMNS.slice(Math.max(0, range.first - month), range.last - month + 1);
-    return `when ${month} then ${columns.join(' + ')}`;
-  });
-  const rows: (Rated & { ms: number })[] = await byRate(services, scope, range, by).select(
+  const cases = monthsIn(range).map((month) => `when ${month} then ${columnsIn(month, range).join(' + ')}`);
+  const rows: (Rated & { ms: number })[] = await byRate(services, scope, monthsIn(range), by).select(
     services.store.reader.raw(`sum(case month ${cases.join(' ')} end) as ms`),
   );
   return rows.filter(({ ms }) => ms > 0).map((row) => Object.assign(row, { usd: priceOf(row.rate, row.ms) }));
@@ -59,14 +59,17 @@ export async function readDailyEstimates(
   by: 'dag_id'[],
 ): Promise<Estimate[]> {
   if (!isTaskTimeReady(services)) return [];
-  const sums = services.store.reader.raw(DAY_COLUMNS.map((column) => `sum(${column}) as ${column}`).join(', '));
-  const query = byRate(services, scope, range, ['month', ...by]).select(sums);
-  const rows: (Rated & { month: Day } & Record<DayColumn, number>)[] = await query;
-  return rows.flatMap((row) =>
-    DAY_COLUMNS.flatMap((column, index) => {
-      const [day, ms] = [row.month + index, row[column] ?? 0];
-      const isWanted = ms > 0 && day >= range.first && day <= range.last;
-      return isWanted ? { dag_id: row.dag_id, day, ms, usd: priceOf(row.rate, ms) } : [];
-    }),
-  );
+  const estimates: Estimate[] = [];
+  for (const month of monthsIn(range)) {
+    const columns = columnsIn(month, range);
+    const sums = services.store.reader.raw(columns.map((column) => `sum(${column}) as ${column}`).join(', '));
+    const rows: (Rated & Record<DayColumn, number>)[] = await byRate(services, scope, [month], by).select(sums);
+    for (const row of rows) {
+      for (const column of columns) {
+        const [day, ms] = [month + DAY_COLUMNS.indexOf(column), row[column] ?? 0];
+        if (ms > 0) estimates.push({ dag_id: row.dag_id, day, ms, usd: priceOf(row.rate, ms) });
+      }
+    }
+  }
+  return estimates;
 }

@@ -1,6 +1,6 @@
 import { ExternalLink } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useIsOutside } from '../../api/use-is-outside.ts';
+import { useIsOutside } from '../../api/outside-jobs.tsx';
 import { Badge } from '../../components/badge.tsx';
 import { HostLink } from '../../components/links.tsx';
 import { type AirflowTarget, airflowUrl } from '../../host/airflow-urls.ts';

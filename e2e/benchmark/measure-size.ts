@@ -8,17 +8,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { startChurn } from './churn.ts';
 import { AIRFLOW_LOGIN, KEYS, startAirflowApi, startOriginal, startWatcher, storeDir } from './contenders.ts';
 import { addTeamUsers, countRowsRead, type Dataset, describeDataset } from './dataset.ts';
+import { measureOutage, measureVisibility } from './failures.ts';
 import { measurePages } from './pages.ts';
 import { emptyCache, measureThroughput, type Timing, timeRoutes } from './requests.ts';
 import { LINEAGE_ROUTES, LONG_WINDOWS, OWN_ROUTES, ROUTES } from './routes.ts';
 import { type ServerProcess, waitUntilSettled } from './server-process.ts';
-import {
-  measureFirstStart,
-  measureRowsPerMinute,
-  measureVisibility,
-  waitUntilCostsAreAddedUp,
-  whileViewing,
-} from './sync-measures.ts';
+import { measureFirstStart, measureRowsPerMinute, waitUntilCostsAreAddedUp, whileViewing } from './sync-measures.ts';
 import { measureLineageIngest, writeSettingsFile } from './warehouse.ts';
 
 const VIEWERS = 100;
@@ -76,8 +71,7 @@ function measureUncached(dataset: Dataset, slackUrl: string) {
   });
 }
 
-async function measureSteadyState(dataset: Dataset, slackUrl: string) {
-  const userIds = await addTeamUsers(dataset, VIEWERS);
+async function measureSteadyState(dataset: Dataset, slackUrl: string, userIds: number[]) {
   return using(startWatcher(dataset, slackUrl), async (server) => {
     const { url, peakBytes, cpuSeconds } = server;
     await waitUntilSettled(server);
@@ -98,7 +92,9 @@ async function measureSteadyState(dataset: Dataset, slackUrl: string) {
     say('Watcher: pages, and the delay until a change shows');
     const pages = await measurePages(url);
     const visibility = await measureVisibility(dataset, url);
-    return { perSecond, rowsAlone, rowsViewed, cpuShare, pages, visibility, peakBytes: peakBytes() };
+    const usual = { perSecond, rowsAlone, rowsViewed, cpuShare, pages, visibility, peakBytes: peakBytes() };
+    say('Watcher: every DAG fails');
+    return { ...usual, outage: await measureOutage(dataset, server) };
   });
 }
 
@@ -139,9 +135,11 @@ export function measureSize(dataset: Dataset, { withOthers }: { withOthers: bool
     say('The generated scheduler alone');
     await sleep(STATISTICS_DELAY_MS);
     const schedulerRows = await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS / 2);
-    const steady = await measureSteadyState(dataset, slackUrl);
+    const userIds = await addTeamUsers(dataset, VIEWERS);
     const original = withOthers ? await measureOriginal(dataset) : undefined;
     const airflow = withOthers ? await measureAirflowApi(dataset) : undefined;
+    // Last, because the failures that it causes would slow the others down.
+    const steady = await measureSteadyState(dataset, slackUrl, userIds);
     return { data, uncached, storeBytes, schedulerRows, steady, original, airflow };
   });
 }
@@ -153,9 +151,10 @@ export function measureSyncRows(dataset: Dataset): Promise<number> {
   return whileAlive(dataset, async (slackUrl) => {
     await sleep(STATISTICS_DELAY_MS);
     const schedulerRows = await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS / 2);
-    return using(startWatcher(dataset, slackUrl), async ({ url }) => {
-      await measureFirstStart(url, performance.now());
-      await waitUntilCostsAreAddedUp(url);
+    return using(startWatcher(dataset, slackUrl), async (server) => {
+      await measureFirstStart(server.url, performance.now());
+      await waitUntilCostsAreAddedUp(server.url);
+      await waitUntilSettled(server);
       await sleep(STATISTICS_DELAY_MS);
       return (await measureRowsPerMinute(dataset, ROW_COUNT_SECONDS)) - schedulerRows;
     });

@@ -1,11 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
-import { chromium, type Page } from 'playwright';
+import { groups, median } from 'd3-array';
+import { type Browser, chromium, type Page } from 'playwright';
 import { CHROMIUM_FLAGS, findChromium } from '../support/chromium.ts';
 import { identityHeader } from './contenders.ts';
 
-const PAGES = ['dashboard', 'health', 'scheduling', 'failures', 'sla', 'tasks', 'dependencies'];
-const WINDOW_SETTLES_MS = 2000;
+const PAGES = [
+  'dashboard',
+  'health',
+  'scheduling',
+  'failures',
+  'sla',
+  'tasks',
+  'dependencies',
+  'quality',
+  'alerts',
+  'costs',
+];
+const ROUNDS = 3;
+const WINDOW_SETTLES_MS = 1500;
 
 export interface PageLoad {
   page: string;
@@ -35,34 +48,43 @@ async function timeVisit(page: Page, url: string): Promise<number> {
   return Number(await (await page.waitForFunction(USABLE_AT)).jsonValue());
 }
 
+async function visitTwice(browser: Browser, url: string): Promise<Omit<PageLoad, 'page'>> {
+  const grant = deflateSync(JSON.stringify({ read: '*', edit: '*', admin: true, logs: true })).toString('base64url');
+  const page = await browser.newPage({
+    extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }),
+    bypassCSP: true,
+  });
+  await page.addInitScript(COUNT_REQUESTS);
+  // Opening a window keeps Chromium busy for a while, and a user's is open already.
+  await sleep(WINDOW_SETTLES_MS);
+  const usableMs = await timeVisit(page, url);
+  await sleep(WINDOW_SETTLES_MS);
+  const scriptBytes = await page.evaluate<number>(`performance.getEntriesByType('resource')
+    .filter(({ name }) => name.endsWith('.js'))
+    .reduce((sum, script) => sum + script.encodedBodySize, 0)`);
+  await page.goto('about:blank');
+  const againMs = await timeVisit(page, url);
+  await page.close();
+  return { usableMs, againMs, scriptBytes };
+}
+
 /** Opens each page as an administrator, with an empty browser cache, and waits until nothing on it is loading. */
 export async function measurePages(base: string): Promise<PageLoad[]> {
-  const grant = deflateSync(JSON.stringify({ read: '*', edit: '*', admin: true, logs: true })).toString('base64url');
   const browser = await chromium.launch({ executablePath: findChromium(), args: CHROMIUM_FLAGS });
-  const loads: PageLoad[] = [];
+  const visits: PageLoad[] = [];
   try {
-    // The first visit only warms the browser itself up.
-    for (const name of ['dashboard', ...PAGES]) {
-      const page = await browser.newPage({
-        extraHTTPHeaders: await identityHeader({ sub: 'admin', grant }),
-        bypassCSP: true,
-      });
-      await page.addInitScript(COUNT_REQUESTS);
-      // Opening a window keeps Chromium busy for a while, and a user's is open already.
-      await sleep(WINDOW_SETTLES_MS);
-      const usableMs = await timeVisit(page, `${base}/watcher/${name}`);
-      await sleep(WINDOW_SETTLES_MS);
-      await page.waitForLoadState('networkidle');
-      const scriptBytes = await page.evaluate<number>(`performance.getEntriesByType('resource')
-        .filter(({ name }) => name.endsWith('.js'))
-        .reduce((sum, script) => sum + script.encodedBodySize, 0)`);
-      await page.goto('about:blank');
-      const againMs = await timeVisit(page, `${base}/watcher/${name}`);
-      loads.push({ page: name, usableMs, againMs, scriptBytes });
-      await page.close();
+    // Not counted: it warms the browser itself up.
+    await visitTwice(browser, `${base}/watcher/dashboard`);
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const page of PAGES) visits.push({ page, ...(await visitTwice(browser, `${base}/watcher/${page}`)) });
     }
   } finally {
     await browser.close();
   }
-  return loads.slice(1);
+  return groups(visits, ({ page }) => page).map(([page, ofPage]) => ({
+    page,
+    usableMs: median(ofPage, (visit) => visit.usableMs) ?? Number.NaN,
+    againMs: median(ofPage, (visit) => visit.againMs) ?? Number.NaN,
+    scriptBytes: Math.max(...ofPage.map((visit) => visit.scriptBytes)),
+  }));
 }

@@ -36,6 +36,7 @@ export const syncRowsOf = ({ steady, schedulerRows }: SizeResult): number => ste
 
 export function reportSize(name: string, result: SizeResult): string {
   const { data, uncached, storeBytes, schedulerRows, steady, original, airflow } = result;
+  const { outage } = steady;
   const syncRows = syncRowsOf(result);
   const theirRows = original && original.rowsPerPass - original.minutesPerPass * schedulerRows;
   const alone = (label: string, value: string): string[] => [label, value, '', ''];
@@ -67,6 +68,10 @@ export function reportSize(name: string, result: SizeResult): string {
     alone('Added by 100 viewers and a scraper', share(steady.rowsViewed - steady.rowsAlone, syncRows)),
     alone('A failure is listed after, p95', seconds(steady.visibility.oneP95Seconds)),
     alone('1,000 failures at once are listed after', seconds(steady.visibility.thousandSeconds)),
+    alone(
+      'Every DAG fails at once',
+      `listed after ${seconds(outage.listedSeconds)}; ${number(outage.alerts)} alerts; peak ${megabytes(outage.peakBytes)}`,
+    ),
     alone('First start: the last 24 hours', seconds(uncached.firstStart.lastDaySeconds)),
     alone('First start: all history', seconds(uncached.firstStart.allHistorySeconds)),
     alone('A request meanwhile, p95', ms(uncached.firstStart.requestP95Ms)),
@@ -101,6 +106,7 @@ export function reportGrowth(small: SizeResult, large: SizeResult): string {
     growth('First import', ({ uncached }) => uncached.firstStart.allHistorySeconds),
     growth('All 24 routes', ({ uncached }) => total(uncached.admin)),
     growth('CPU for sync, evaluation and alerting', ({ steady }) => steady.cpuShare),
+    growth('The same in the minute after every DAG fails', ({ steady }) => steady.outage.cpuSeconds),
     growth('Taking lineage events', ({ uncached }) => uncached.lineageSeconds),
     growth('Lineage routes', ({ uncached }) => total(uncached.lineage)),
     growth('Store', ({ storeBytes }) => storeBytes),

@@ -10,6 +10,13 @@ export interface Timing {
   status: number;
 }
 
+/** As an admin; without the envelope, where the route has one. */
+export async function getData<T>(base: string, path: string): Promise<T> {
+  const response = await fetch(`${base}/api/v1${path}`, { headers: KEYS.admin });
+  const body = (await response.json()) as { data?: T };
+  return body.data ?? (body as T);
+}
+
 export async function timeRequest(
   url: string,
   headers: Record<string, string>,

@@ -42,7 +42,9 @@ export const OWN_ROUTES = [
   '/dags',
   '/monitor/dashboard',
   '/monitor/incidents',
+  '/tasks/flaky',
   '/costs',
+  '/costs?group_by=task&order=cost&limit=20',
   '/data/quality',
   '/data/monitors',
 ];

@@ -33,7 +33,7 @@ const bindable = (values) =>
 
 /**
  * @param {import('./threaded-sqlite.ts').SqliteRequest} request
- * @returns {import('./threaded-sqlite.ts').SqliteResult}
+ * @returns {import('./threaded-sqlite.ts').SqliteMessage}
  */
 function execute({ sql, bindings, batch }) {
   // A deferred transaction fails at once, without waiting, when another process writes between its read and its write.

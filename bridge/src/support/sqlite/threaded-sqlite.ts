@@ -18,12 +18,22 @@ export interface SqliteRequest {
 }
 
 export interface SqliteResult {
-  /** Lists of values, since objects would carry the columns' names across threads once for each row. */
-  rows?: unknown[][];
-  columns?: string[];
+  rows?: unknown[];
   changes?: number;
   lastID?: number;
+}
+
+/** What the thread sends. Rows are lists of values, since objects would each carry the columns' names across. */
+export interface SqliteMessage extends SqliteResult {
+  rows?: unknown[][];
+  columns?: string[];
   error?: { message: string; code?: string };
+}
+
+function toRecord(columns: string[], values: unknown[]): Record<string, unknown> {
+  const record: Record<string, unknown> = {};
+  for (let index = 0; index < columns.length; index++) record[columns[index] as string] = values[index];
+  return record;
 }
 
 interface Waiter {
@@ -45,10 +55,10 @@ class SqliteThread {
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
     this.opened = this.nextAnswer();
-    this.worker.on('message', (result: SqliteResult) => {
+    this.worker.on('message', ({ error, rows, columns = [], ...counts }: SqliteMessage) => {
       const waiter = this.waiters.shift();
-      if (result.error) waiter?.reject(Object.assign(new Error(result.error.message), { code: result.error.code }));
-      else waiter?.resolve(result);
+      if (error) waiter?.reject(Object.assign(new Error(error.message), { code: error.code }));
+      else waiter?.resolve(rows ? { rows: rows.map((values) => toRecord(columns, values)) } : counts);
     });
     // A native error crosses threads as a plain object, without its message.
     this.worker.on('error', (error: Error & { code?: string }) => {
@@ -92,12 +102,6 @@ interface KnexStatement {
   context?: unknown;
 }
 
-function toRecord(columns: string[], values: unknown[]): Record<string, unknown> {
-  const record: Record<string, unknown> = {};
-  for (let index = 0; index < columns.length; index++) record[columns[index] as string] = values[index];
-  return record;
-}
-
 const SqliteDialect: typeof Knex.Client = createRequire(import.meta.url)('knex/lib/dialects/better-sqlite3/index.js');
 
 /** A knex instance whose connections are worker threads. */
@@ -124,7 +128,7 @@ export function openThreadedSqlite(options: SqliteOptions, connections: number):
     async _query(thread: SqliteThread, statement: KnexStatement): Promise<KnexStatement> {
       const { sql, bindings = [], options: { batch } = {} } = statement;
       const result = await thread.run({ sql, bindings, batch });
-      statement.response = result.rows?.map((values) => toRecord(result.columns ?? [], values)) ?? result;
+      statement.response = result.rows ?? result;
       statement.context = result;
       return statement;
     }

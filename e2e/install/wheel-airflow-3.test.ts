@@ -73,6 +73,13 @@ test('a task on another host gets its error to the bridge through the web server
   expect(await airflow.log()).toContain('/watcher/api/v1/task-errors');
 });
 
+test("a DAG's gate finds the bridge the same way", async () => {
+  const env = { ...airflow.env, TMPDIR: join(airflow.folder, 'another-host') };
+  const said = await runCommand(join(airflow.bin, 'python'), [join(FIXTURES, 'close_gate.py'), API_KEY], { env });
+  expect(said).toContain("This key sees no monitor named 'Orders'");
+  expect(await airflow.log()).toContain('/watcher/api/v1/data/monitors');
+});
+
 test('an OpenLineage event gets through with a key, and not without', async () => {
   const event = {
     eventType: 'COMPLETE',

@@ -1,4 +1,4 @@
-"""Lets a DAG stop on a data monitor, before or after a load. It needs nothing of Airflow's, so it suits 2 and 3 alike.
+"""Lets a DAG stop on a data monitor, before or after a load, on Airflow 2 and 3 alike.
 
 PythonOperator(task_id="gate", python_callable=require_passing, op_args=["Orders have a customer"])
 """
@@ -45,7 +45,7 @@ def require_passing(
     key = api_key or next(filter(None, map(os.environ.get, KEY_VARIABLES)), "")
     if not key.strip():
         raise GateClosed(f"The gate needs an API key with the grant write or ingest: set {KEY_VARIABLES[0]}")
-    url = bridge_url or os.environ.get("AIRFLOW_WATCHER_BRIDGE_URL") or DEFAULT_BRIDGE_URL
+    url = bridge_url or os.environ.get("AIRFLOW_WATCHER_BRIDGE_URL") or _url_known_to_plugin()
     api = _Api(url, key.strip(), timeout_seconds)
     monitor_id = monitor if isinstance(monitor, int) else _find(api, monitor, table)
     result = api.call("POST", f"/data/monitors/{monitor_id}/run")
@@ -56,6 +56,15 @@ def require_passing(
         log.info("%s", verdict)
         return result
     raise GateClosed(verdict, result)
+
+
+def _url_known_to_plugin() -> str:
+    """It knows airflow.cfg, and where a bundled bridge listens. A task's own environment may have no Airflow."""
+    try:
+        from .plugin import settings
+    except ImportError:
+        return DEFAULT_BRIDGE_URL
+    return settings.api_url()
 
 
 def _find(api: _Api, name: str, table: str | None) -> int:

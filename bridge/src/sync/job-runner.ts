@@ -1,3 +1,4 @@
+import type { Knex } from 'knex';
 import type { AirflowDatabase } from '../airflow/database.ts';
 import { type Airflow, detectSchema } from '../airflow/schema.ts';
 import { MINUTE, SECOND } from '../support/time.ts';
@@ -10,6 +11,19 @@ interface PacedJob {
   job: SyncJob;
   /** On the monotonic clock, so that a change of the system's cannot stall it. */
   dueAt: number;
+}
+
+/** Counts one step's rows apart from what the import reads ahead, or a request reads, at the same time. */
+function countingRows(database: AirflowDatabase, count: (rows: number) => void): AirflowDatabase {
+  const counted = <Row>(rows: Row[]): Row[] => {
+    count(rows.length);
+    return rows;
+  };
+  return {
+    ...database,
+    read: <Row>(query: Knex.QueryBuilder) => database.read<Row>(query).then(counted),
+    readAs: (query, convert) => database.readAs(query, convert).then(counted),
+  };
 }
 
 /** Steps the sync's jobs within their budgets. */
@@ -74,10 +88,11 @@ export class JobRunner {
   private async step(paced: PacedJob): Promise<boolean> {
     const { job } = paced;
     const startedAt = performance.now();
-    const rowsBefore = this.database.rowsRead;
+    let rowsRead = 0;
+    const database = countingRows(this.database, (rows) => (rowsRead += rows));
     try {
-      const { hasMore = false, rowsScanned = 0 } = (await job.step(await this.connect())) ?? {};
-      const budgetMs = ((this.database.rowsRead - rowsBefore + rowsScanned) / job.rowsPerSecond) * SECOND;
+      const { hasMore = false, rowsScanned = 0 } = (await job.step({ ...(await this.connect()), database })) ?? {};
+      const budgetMs = ((rowsRead + rowsScanned) / job.rowsPerSecond) * SECOND;
       const roundRestMs = job.restMs ?? (job.lane === 'poll' ? 0 : this.pollMs);
       paced.dueAt = startedAt + Math.max(budgetMs, hasMore ? 0 : roundRestMs);
       return hasMore;

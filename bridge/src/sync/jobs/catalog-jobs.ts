@@ -43,7 +43,7 @@ export function createCatalogJobs({ snapshot }: SyncContext): SyncJob[] {
     {
       name: 'tags',
       lane: 'poll',
-      rowsPerSecond: 400,
+      rowsPerSecond: 300,
       async step(airflow) {
         const tags = await readTags(airflow);
         for (const dag of snapshot.dags.values())

@@ -12,7 +12,7 @@ export function createStructureJobs({ snapshot, progress, logger }: SyncContext)
   const findChanged: SyncJob = {
     name: 'DAG hashes',
     lane: 'poll',
-    rowsPerSecond: 600,
+    rowsPerSecond: 400,
     async step(airflow) {
       const refs = await readSerializedDagRefs(airflow);
       const present = new Set(refs.map((ref) => ref.dagId));

@@ -63,18 +63,18 @@ function createSweepJob(context: SyncContext, { readsTasks, reachesBackTo, ...pa
 export function createSweepJobs(context: SyncContext): SyncJob[] {
   const recent = (): Instant => context.clock() - RECENT_MS;
   const sweeps: Sweep[] = [
-    { name: 'sweep of recent runs', rowsPerSecond: 1200, readsTasks: false, reachesBackTo: recent },
+    { name: 'sweep of recent runs', rowsPerSecond: 1000, readsTasks: false, reachesBackTo: recent },
     { name: 'sweep of recent tasks', rowsPerSecond: 500, readsTasks: true, reachesBackTo: recent },
     {
       name: 'sweep of all runs',
-      rowsPerSecond: 500,
+      rowsPerSecond: 300,
       restMs: MINUTE / 2,
       readsTasks: false,
       reachesBackTo: context.retentionStart,
     },
     {
       name: 'sweep of all tasks',
-      rowsPerSecond: 300,
+      rowsPerSecond: 200,
       restMs: MINUTE,
       readsTasks: true,
       reachesBackTo: context.retentionStart,

@@ -4,7 +4,7 @@ import type { FileTarget } from '../../../support/database-target.ts';
 import { SECOND } from '../../../support/time.ts';
 import type { Session } from '../data-source.ts';
 import { SourceError } from '../source-error.ts';
-import { bound, type Statement, sql } from '../sql/sql.ts';
+import { bound, type Sql, type Statement, sql } from '../sql/sql.ts';
 import { type Adapter, type FoundTable, type Phrases, type Row, tablesOf } from './adapter.ts';
 
 const SCHEMA = 'main';
@@ -63,18 +63,24 @@ class SqliteProcess {
   }
 }
 
-/** One by one, since a view on a table that is gone would fail a query for all. */
-async function readTables({ query }: Session): Promise<FoundTable[]> {
+const TABLES = sql`select name from sqlite_master where type in ('table', 'view') and name not glob 'sqlite_*'`;
+
+/** Undefined when one of them cannot be read, such as a view on a table that is gone. */
+function readColumns({ query }: Session, tables: Sql): Promise<FoundTable[] | undefined> {
+  return query(sql`
+    select ${bound(SCHEMA)}, t.name, c.name, lower(c.type), not c."notnull" and c.pk = 0, c.cid + 1, 1
+    from (${tables}) t, pragma_table_xinfo(t.name) c where c.hidden <> 1`).then(tablesOf, (error: SourceError) =>
+    error.fault === 'missing' || error.fault === 'refused' ? undefined : Promise.reject(error),
+  );
+}
+
+async function readTables(session: Session): Promise<FoundTable[]> {
+  const all = await readColumns(session, TABLES);
+  if (all) return all;
   const tables: FoundTable[] = [];
-  const names = await query(sql`
-    select name from sqlite_master where type in ('table', 'view') and name not glob 'sqlite_*'`);
-  for (const name of names.map(String)) {
-    const rows = await query(sql`
-      select ${bound(SCHEMA)}, ${bound(name)}, name, lower(type), not "notnull" and pk = 0, cid + 1, 1
-      from pragma_table_xinfo(${bound(name)}) where hidden <> 1`).catch((error: SourceError) =>
-      error.fault === 'missing' || error.fault === 'refused' ? [] : Promise.reject(error),
-    );
-    tables.push(tablesOf(rows)[0] ?? { schema: SCHEMA, name, columns: [], isReadable: false });
+  for (const name of (await session.query(TABLES)).map(String)) {
+    const found = await readColumns(session, sql`select ${bound(name)} as name`);
+    tables.push(found?.[0] ?? { schema: SCHEMA, name, columns: [], isReadable: false });
   }
   return tables;
 }

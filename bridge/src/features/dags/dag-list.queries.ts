@@ -5,6 +5,7 @@ import { round } from '../../support/numbers.ts';
 import { formatInstant, SECOND } from '../../support/time.ts';
 import { type BriefRow, type RunBrief, selectBriefs, toBrief } from '../../sync/latest-runs.ts';
 import type { Snapshot } from '../../sync/snapshot.ts';
+import { keptForAllDags } from '../common/kept-for-all-dags.ts';
 import { type ListQuery, type Page, pageOf } from '../common/lists.ts';
 import type { Services } from '../common/services.ts';
 import { type DagEntry, type DagState, dagStateSchema, type RunBriefView } from './dags.schemas.ts';
@@ -41,32 +42,34 @@ export async function readRecentRuns(store: Store, dagId: string, limit: number)
   return rows.map(toBrief);
 }
 
-/** The DAGs that are still in the DAG folder, problems first. */
+/** The DAGs that are still in the DAG folder, problems first. The Health page asks for three lists of them at once. */
+const rankDags = keptForAllDags(['dags', 'latestRuns'], (snapshot, scope) => {
+  const byState = { failed: 0, running: 0, queued: 0, success: 0, none: 0 };
+  const ranked = [];
+  for (const dag of scope.filter(snapshot.dags.values())) {
+    if (!dag.isActive) continue;
+    const state = dagStateOf(snapshot, dag.dagId);
+    byState[state]++;
+    const latest = snapshot.latestRuns.get(dag.dagId);
+    ranked.push({
+      dag,
+      dag_id: dag.dagId,
+      owners: dag.owners,
+      state: STATE_ORDER.indexOf(state),
+      last_run: latest?.started?.startAt ?? null,
+      last_success: latest?.succeeded?.endAt ?? null,
+    });
+  }
+  return { byState, ranked: ranked.sort((a, b) => a.state - b.state || compareText(a.dag_id, b.dag_id)) };
+});
+
 export async function listDags(
   { store, snapshot }: Services,
   scope: Scope,
   query: ListQuery<'dag_id' | 'state' | 'last_run' | 'last_success'> & { state?: DagState },
 ): Promise<Page<DagEntry> & { byState: Record<DagState, number> }> {
-  const byState = { failed: 0, running: 0, queued: 0, success: 0, none: 0 };
-  const matching = [];
-  for (const dag of scope.filter(snapshot.dags.values())) {
-    if (!dag.isActive) continue;
-    const state = dagStateOf(snapshot, dag.dagId);
-    byState[state]++;
-    if (query.state && query.state !== state) continue;
-    const latest = snapshot.latestRuns.get(dag.dagId);
-    const [last_run, last_success] = [latest?.started?.startAt ?? null, latest?.succeeded?.endAt ?? null];
-    matching.push({
-      dag,
-      dag_id: dag.dagId,
-      owners: dag.owners,
-      state: STATE_ORDER.indexOf(state),
-      last_run,
-      last_success,
-    });
-  }
-  matching.sort((a, b) => a.state - b.state || compareText(a.dag_id, b.dag_id));
-
+  const { byState, ranked } = rankDags(snapshot, scope);
+  const matching = query.state ? ranked.filter(({ state }) => STATE_ORDER[state] === query.state) : ranked;
   const page = pageOf(matching, query, ['dag_id', 'owners']);
   const rows = page.rows.map(async ({ dag, last_run, last_success }) => ({
     dag_id: dag.dagId,

@@ -7,7 +7,7 @@ import { failedTasks, retriedTasks, tallyBy } from '../common/history.ts';
 import { type ListQuery, type Page, queryPage } from '../common/lists.ts';
 import { windowStart } from '../common/window.ts';
 import { countEndedTasks } from './ended-tasks.queries.ts';
-import { flakyAmong } from './flaky-tasks.queries.ts';
+import { findFlakyTasks } from './flaky-tasks.queries.ts';
 import type { FailurePatterns, RetryTask } from './tasks.schemas.ts';
 
 const TOP_FAILING_TASKS = 20;
@@ -70,6 +70,9 @@ export async function getFailurePatterns(
   const top = byTask.top.map(({ dag_id, task_id, total }) => ({ dag_id, task_id, failure_count: total }));
   const candidates = top.slice(0, FLAKY_CANDIDATES);
   const theirDags = scope.narrow(candidates.map((task) => task.dag_id));
+  const flaky = (await findFlakyTasks(store, theirDags, since)).filter((task) =>
+    candidates.some(({ dag_id, task_id }) => dag_id === task.dag_id && task_id === task.task_id),
+  );
   const failures = byTask.rowCount;
   return {
     period_hours: hours,
@@ -77,7 +80,7 @@ export async function getFailurePatterns(
     total_failures: failures,
     failure_rate: percent(failures, taskRuns),
     top_failing_tasks: top,
-    flaky_tasks: await flakyAmong(store, theirDags, since, candidates),
+    flaky_tasks: flaky,
     timestamp: formatInstant(now),
   };
 }

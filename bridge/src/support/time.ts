@@ -8,6 +8,9 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+/** The UTC day, as a count of days since 1970. */
+export const dayOf = (at: Instant): number => Math.floor(at / DAY);
+
 const SECONDS_A_DAY = DAY / SECOND;
 const lastDay = { number: Number.NaN, text: '' };
 

@@ -127,7 +127,7 @@ async function readParts(services: Services, scope: Scope, range: DayRange, grou
 }
 
 /**
- * Hands over the groups, in batches where there is one for each DAG or task, and answers the total, in which everything
+ * Hands over the groups, in batches where there is one for each task, and answers the total, in which everything
  * counts once. Every day has a group, so that charts have no gaps.
  */
 export async function readCostGroups(
@@ -140,7 +140,7 @@ export async function readCostGroups(
   const namesDag = grouping === 'pipeline' || grouping === 'task';
   const days = grouping === 'day' ? daysIn(range).map(formatDay) : [];
   const overall = new GroupSums(null);
-  for (const batch of namesDag ? await batchesOf(services, scope, range) : [scope]) {
+  for (const batch of grouping === 'task' ? await batchesOf(services, scope, range) : [scope]) {
     const byKey = new Map<string | null, GroupSums>(days.map((key) => [key, new GroupSums(key)]));
     for (const part of await readParts(services, batch, range, grouping)) {
       overall.add(part);

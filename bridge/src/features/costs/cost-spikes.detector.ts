@@ -1,13 +1,13 @@
 import { Scope } from '../../auth/scope.ts';
 import { chunks, groupBy } from '../../support/collections.ts';
-import { type Instant, SECOND } from '../../support/time.ts';
+import { dayOf, type Instant, SECOND } from '../../support/time.ts';
 import type { LatestRuns } from '../../sync/latest-runs.ts';
 import type { Finding } from '../common/finding.ts';
 import type { Detector } from '../common/finding-board.ts';
 import type { Services } from '../common/services.ts';
 import { COST_BASES } from './cost.ts';
 import { BASELINE_DAYS, findSpike, toSpikeFinding } from './cost-spikes.rules.ts';
-import { type Day, dayOf } from './days.ts';
+import type { Day } from './days.ts';
 import { findDagsReportedSince, sumReports } from './reports.store.ts';
 import { readDailyEstimates, readEstimates } from './task-time.queries.ts';
 import { isTaskTimeReady } from './task-time-keeper.ts';

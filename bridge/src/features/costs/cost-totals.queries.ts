@@ -1,10 +1,10 @@
 import { Scope } from '../../auth/scope.ts';
 import { groupBy } from '../../support/collections.ts';
 import { percent } from '../../support/numbers.ts';
-import type { Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import { type Cost, type CostTrend, NO_COST, sumCosts } from './cost.ts';
-import { type DayRange, dayOf, monthOf } from './days.ts';
+import { type DayRange, monthOf } from './days.ts';
 import { costOfAmounts, sumReports } from './reports.store.ts';
 import { readEstimates } from './task-time.queries.ts';
 

@@ -1,13 +1,13 @@
 import type { RunKey, TaskInstance } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
-import type { Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import { everyHour } from '../common/every-hour.ts';
 import type { Services } from '../common/services.ts';
 import type { Cost, CostTrend } from './cost.ts';
 import { CostSpikesDetector } from './cost-spikes.detector.ts';
 import { readMonthToDate, readMonthToDateByDag, readTrend } from './cost-totals.queries.ts';
 import { createCostRoutes } from './costs.routes.ts';
-import { dayOf, monthOf } from './days.ts';
+import { monthOf } from './days.ts';
 import { readCostOfRuns, readCostOfTasks } from './run-costs.queries.ts';
 import { keepTaskTime } from './task-time-keeper.ts';
 

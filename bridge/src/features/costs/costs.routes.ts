@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Scope } from '../../auth/scope.ts';
 import { badRequest, notFound } from '../../support/errors.ts';
-import type { Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import { CSV_TYPE, csvReply, toCsv } from '../common/csv.ts';
 import { cursorFields, cursorParams } from '../common/cursors.ts';
 import { countsOf, listParams, pageOf } from '../common/lists.ts';
@@ -14,7 +14,7 @@ import { createMetadataReader } from '../pipelines/metadata.ts';
 import { pipelineFilters } from '../pipelines/pipelines.schemas.ts';
 import { type CostContext, readCostGroups } from './cost-groups.queries.ts';
 import { costFiguresSchema, costGroupSchema, costReportSchema, GROUPINGS, spikeSchema } from './costs.schemas.ts';
-import { type DayRange, dayOf, formatDay } from './days.ts';
+import { type DayRange, formatDay } from './days.ts';
 import { GroupList } from './group-list.ts';
 import { hasRates } from './rates.rules.ts';
 import { REPORTING, recordReport, requireReporter } from './record-report.ts';

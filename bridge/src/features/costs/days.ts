@@ -1,6 +1,6 @@
 // Cost is kept by UTC day. A day is a count of days since 1970; a month goes by the day on which it begins.
 import { LRUCache } from 'lru-cache';
-import { DAY, type Instant } from '../../support/time.ts';
+import { DAY } from '../../support/time.ts';
 
 export type Day = number;
 
@@ -10,7 +10,6 @@ export interface DayRange {
   last: Day;
 }
 
-export const dayOf = (at: Instant): Day => Math.floor(at / DAY);
 export const formatDay = (day: Day): string => new Date(day * DAY).toISOString().slice(0, 10);
 
 const months = new LRUCache<Day, Day>({ max: 1000, memoMethod: (day) => day - new Date(day * DAY).getUTCDate() + 1 });

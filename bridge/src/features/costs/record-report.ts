@@ -2,11 +2,11 @@ import { runKeyOf } from '../../airflow/model.ts';
 import type { Caller } from '../../auth/caller.ts';
 import type { RunRow } from '../../store/history-rows.ts';
 import { forbidden } from '../../support/errors.ts';
-import type { Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import type { Services } from '../common/services.ts';
 import { plus } from './cost.ts';
 import type { CostReport } from './costs.schemas.ts';
-import { dayOf, monthOf } from './days.ts';
+import { monthOf } from './days.ts';
 import { saveReport } from './reports.store.ts';
 
 /** What the routes that take reports share. Their handlers call `requireReporter` for the DAG in the body. */

@@ -2,10 +2,10 @@ import type { RunKey } from '../../airflow/model.ts';
 import type { Scope } from '../../auth/scope.ts';
 import { whereRunIn } from '../../store/sql.ts';
 import type { Store } from '../../store/store.ts';
-import type { Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import { fromScoped } from '../common/scope-filters.ts';
 import type { Cost } from './cost.ts';
-import { type Day, type DayRange, dayOf } from './days.ts';
+import type { Day, DayRange } from './days.ts';
 import type { Dimension, Dimensions } from './task-time.queries.ts';
 
 export const REPORTED_AMOUNTS = [

@@ -3,7 +3,8 @@ import type { RunRow } from '../../store/history-rows.ts';
 import type { Store } from '../../store/store.ts';
 import { type TaskSpan, unpackTaskSpans } from '../../store/task-spans.ts';
 import { groupBy } from '../../support/collections.ts';
-import { type Day, dayOf, monthOf } from './days.ts';
+import { dayOf } from '../../support/time.ts';
+import { type Day, monthOf } from './days.ts';
 import type { TimeChange } from './task-time.store.ts';
 
 const RUNS_PER_READ = 500;

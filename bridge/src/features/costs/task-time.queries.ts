@@ -24,11 +24,10 @@ const monthsIn = (range: DayRange): Day[] => [...new Set(daysIn(range).map(month
 const columnsIn = (month: Day, { first, last }: DayRange): DayColumn[] =>
   DAY_COLUMNS.slice(Math.max(0, first - month), last - month + 1);
 
-function byRate({ store, config }: Services, scope: Scope, months: Day[], by: string[]): Knex.QueryBuilder {
+function withRate({ store, config }: Services, scope: Scope, months: Day[], by: string[]): Knex.QueryBuilder {
   return fromScoped(store.reader, 'task_time', scope)
     .whereIn('month', months)
-    .select(...by, rateColumn(store.reader, config.costs.rates))
-    .groupBy(...by, 'rate');
+    .select(...by, rateColumn(store.reader, config.costs.rates));
 }
 
 export async function findDagsWithTime(services: Services, scope: Scope, range: DayRange): Promise<string[]> {
@@ -46,9 +45,15 @@ export async function readEstimates(
 ): Promise<Estimate[]> {
   if (!isTaskTimeReady(services)) return [];
   const cases = monthsIn(range).map((month) => `when ${month} then ${columnsIn(month, range).join(' + ')}`);
-  const rows: (Rated & { ms: number })[] = await byRate(services, scope, monthsIn(range), by).select(
-    services.store.reader.raw(`sum(case month ${cases.join(' ')} end) as ms`),
-  );
+  const { reader } = services.store;
+  // The limit makes SQLite add up a row's days before it sorts the rows, instead of sorting them with every day.
+  const tasks = withRate(services, scope, monthsIn(range), by)
+    .select(reader.raw(`case month ${cases.join(' ')} end as ms`))
+    .limit(Number.MAX_SAFE_INTEGER);
+  const rows: (Rated & { ms: number })[] = await reader
+    .from(tasks.as('tasks'))
+    .select(...by, 'rate', reader.raw('sum(ms) as ms'))
+    .groupBy(...by, 'rate');
   return rows.filter(({ ms }) => ms > 0).map((row) => Object.assign(row, { usd: priceOf(row.rate, row.ms) }));
 }
 
@@ -63,7 +68,9 @@ export async function readDailyEstimates(
   for (const month of monthsIn(range)) {
     const columns = columnsIn(month, range);
     const sums = services.store.reader.raw(columns.map((column) => `sum(${column}) as ${column}`).join(', '));
-    const rows: (Rated & Record<DayColumn, number>)[] = await byRate(services, scope, [month], by).select(sums);
+    const rows: (Rated & Record<DayColumn, number>)[] = await withRate(services, scope, [month], by)
+      .select(sums)
+      .groupBy(...by, 'rate');
     for (const row of rows) {
       for (const column of columns) {
         const [day, ms] = [month + DAY_COLUMNS.indexOf(column), row[column] ?? 0];

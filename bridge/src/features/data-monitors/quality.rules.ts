@@ -1,7 +1,7 @@
 import { percent, round } from '../../support/numbers.ts';
-import { DAY, type Instant } from '../../support/time.ts';
+import { DAY, dayOf, type Instant } from '../../support/time.ts';
 import type { MonitorState, Standing } from './monitor.ts';
-import { dayOf, standingOf, standingOn, TREND_DAYS } from './state.rules.ts';
+import { standingOf, standingOn, TREND_DAYS } from './state.rules.ts';
 
 const WEEK_DAYS = 7;
 

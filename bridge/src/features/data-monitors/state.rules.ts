@@ -1,12 +1,10 @@
-import { DAY, type Instant } from '../../support/time.ts';
+import { dayOf, type Instant } from '../../support/time.ts';
 import type { Write } from '../data-sources/catalog/changes.store.ts';
 import type { CheckResult, MonitorSpec, MonitorState, Standing, Trouble } from './monitor.ts';
 
 export const RECENT_CHECKS = 30;
 export const TREND_DAYS = 30;
 const GROUPS_NAMED = 10;
-
-export const dayOf = (at: Instant): number => Math.floor(at / DAY);
 
 export const newState = (startAt: Instant): MonitorState => ({
   ...{ last: null, trouble: null, recent: [], standings: [] },

@@ -1,5 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Scope } from '../../auth/scope.ts';
+import { Coalescer } from '../../support/coalescer.ts';
 import { groupBy } from '../../support/collections.ts';
 import type { Logger } from '../../support/logger.ts';
 import type { Clock, Instant } from '../../support/time.ts';
@@ -39,8 +40,7 @@ export class FindingBoard {
   private resolveCauses: CauseResolver = (findings) => findings;
   private byKey = new Map<string, Finding>();
   private byDag = new Map<string | null, Finding[]>();
-  private running: Promise<void> = Promise.resolve();
-  private waiting?: Promise<void>;
+  private readonly evaluations = new Coalescer(() => this.runDetectors());
   /** Null before the first evaluation. */
   last: Evaluation | null = null;
 
@@ -81,19 +81,12 @@ export class FindingBoard {
 
   /** Resolves once an evaluation that began after this call is done. Evaluations never overlap. */
   evaluate(): Promise<void> {
-    if (!this.waiting) {
-      this.waiting = this.running.then(() => {
-        this.waiting = undefined;
-        return this.runDetectors();
-      });
-      this.running = this.waiting;
-    }
-    return this.waiting;
+    return this.evaluations.run();
   }
 
   /** Waits for the evaluation under way, if any. */
   settled(): Promise<void> {
-    return this.running;
+    return this.evaluations.settled();
   }
 
   private async runDetectors(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import type { Store } from '../../store/store.ts';
+import { Coalescer } from '../../support/coalescer.ts';
 import { chunks } from '../../support/collections.ts';
 import type { Instant } from '../../support/time.ts';
 import type { Author } from '../alert-rules/authors.ts';
@@ -46,7 +47,7 @@ export class MonitorStore {
   version = 0;
   private copy = new Map<number, Monitor>();
   private stamps = '';
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly loads = new Coalescer(() => this.load());
 
   constructor(private readonly store: Store) {}
 
@@ -60,9 +61,7 @@ export class MonitorStore {
   }
 
   refresh(): Promise<void> {
-    const done = this.turn.then(() => this.load());
-    this.turn = done.catch(() => {});
-    return done;
+    return this.loads.run();
   }
 
   async read(id: number): Promise<Monitor | undefined> {

@@ -1,4 +1,5 @@
 import type { SourceConfig, TableEntry } from '../../../config/settings/data-sources.ts';
+import { Coalescer } from '../../../support/coalescer.ts';
 import { compareText } from '../../../support/collections.ts';
 import type { Instant } from '../../../support/time.ts';
 import type { Services } from '../../common/services.ts';
@@ -80,7 +81,7 @@ export class Catalog {
   private readonly tablesBySource = new Map<string, Table[]>();
   private byId = new Map<number, Table>();
   private byPlace = new Map<string, Table>();
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly loads = new Coalescer(() => this.load());
 
   constructor(private readonly services: Pick<Services, 'config' | 'store'>) {
     this.sources = new Map(services.config.dataSources.sources.map((config) => [config.name, new DataSource(config)]));
@@ -116,9 +117,7 @@ export class Catalog {
 
   /** Takes in what any bridge has saved. */
   refresh(): Promise<void> {
-    const done = this.turn.then(() => this.load());
-    this.turn = done.catch(() => {});
-    return done;
+    return this.loads.run();
   }
 
   private async load(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Store } from '../../../store/store.ts';
+import { Coalescer } from '../../../support/coalescer.ts';
 import type { JobRow } from '../events/jobs.store.ts';
 import type { Shape, Step } from './step.ts';
 import { StepIndex } from './step-index.ts';
@@ -17,19 +18,13 @@ export class ReportedSteps {
   symlinksVersion = 0;
   private revision = 0;
   private era = '';
-  private running: Promise<void> = Promise.resolve();
-  private waiting?: Promise<void>;
+  private readonly reads = new Coalescer(() => this.read());
 
   constructor(private readonly store: Store) {}
 
-  /** Resolves once all that was committed before this call is in memory. Callers who ask together share one read. */
+  /** Resolves once all that was committed before this call is in memory. */
   refresh(): Promise<void> {
-    this.waiting ??= this.running.then(() => {
-      this.waiting = undefined;
-      return this.read();
-    });
-    this.running = this.waiting.catch(() => {});
-    return this.waiting;
+    return this.reads.run();
   }
 
   private async read(): Promise<void> {

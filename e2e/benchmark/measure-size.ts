@@ -50,17 +50,22 @@ async function whileAlive<T>(dataset: Dataset, work: (slackUrl: string) => Promi
 function measureUncached(dataset: Dataset, slackUrl: string) {
   const startedAt = performance.now();
   return using(startWatcher(dataset, slackUrl, { AIRFLOW_WATCHER_CACHE_TTL: '0' }), async (server) => {
-    const { url, peakBytes } = server;
+    const { url, peakBytes, cpuSeconds } = server;
     say('Watcher: first import');
     const firstStart = await measureFirstStart(url, startedAt);
+    const importCpuSeconds = cpuSeconds();
     await waitUntilCostsAreAddedUp(url);
     await waitUntilSettled(server);
     say('Watcher: lineage events');
+    const cpuBefore = cpuSeconds();
     const lineageSeconds = await measureLineageIngest(dataset, url);
+    const lineageCpuSeconds = cpuSeconds() - cpuBefore;
     say('Watcher: routes with the cache off');
     return {
       firstStart,
+      importCpuSeconds,
       lineageSeconds,
+      lineageCpuSeconds,
       admin: await timeRoutes(url, ROUTES, { headers: KEYS.admin, rounds: 40 }),
       team: await timeRoutes(url, ROUTES, { headers: KEYS.team, rounds: 40 }),
       longWindows: await timeRoutes(url, LONG_WINDOWS, { headers: KEYS.admin, rounds: 3 }),

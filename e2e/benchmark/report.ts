@@ -91,6 +91,7 @@ export function reportSize(name: string, result: SizeResult): string {
   return [
     `### ${name}: ${number(data.dags)} DAGs, ${number(data.runs)} runs, ${number(data.tasks)} task instances, ${megabytes(data.bytes)}`,
     summary,
+    `First visits: ${steady.pages.map(({ page, usableMs }) => `${page} ${ms(usableMs)}`).join(', ')}.`,
     `Answers other than 200. Watcher: ${refused([...uncached.admin, ...uncached.own, ...uncached.lineage])}. Original: ${refused(original?.admin)}. Airflow: ${refused(airflow)}.`,
   ].join('\n\n');
 }
@@ -104,10 +105,18 @@ export function reportGrowth(small: SizeResult, large: SizeResult): string {
     ['From small to large', 'Grows'],
     growth('Task instances', ({ data }) => data.tasks),
     growth('First import', ({ uncached }) => uncached.firstStart.allHistorySeconds),
+    growth(
+      'Its CPU time, less that of the polls meanwhile',
+      ({ uncached, steady }) => uncached.importCpuSeconds - steady.cpuShare * uncached.firstStart.allHistorySeconds,
+    ),
     growth('All 24 routes', ({ uncached }) => total(uncached.admin)),
     growth('CPU for sync, evaluation and alerting', ({ steady }) => steady.cpuShare),
     growth('The same in the minute after every DAG fails', ({ steady }) => steady.outage.cpuSeconds),
     growth('Taking lineage events', ({ uncached }) => uncached.lineageSeconds),
+    growth(
+      'Their CPU time, less that of the polls meanwhile',
+      ({ uncached, steady }) => uncached.lineageCpuSeconds - steady.cpuShare * uncached.lineageSeconds,
+    ),
     growth('Lineage routes', ({ uncached }) => total(uncached.lineage)),
     growth('Store', ({ storeBytes }) => storeBytes),
   ]);

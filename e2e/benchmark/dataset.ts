@@ -92,7 +92,8 @@ export async function openDataset({ teams, days }: Size, existingUrl?: string): 
     airflow,
     airflowEnv,
     async close() {
-      await sql.end();
+      // `end` resolves before the connections have closed, so the server's stop can still cut them off.
+      await sql.on('error', () => {}).end();
       if (!server) return;
       await server.stop();
       await rm(dataDir, { recursive: true, force: true });

@@ -3,8 +3,6 @@ import { plural } from '../../support/format.ts';
 import { useTimeFormat } from '../../support/time-format.ts';
 import { axisStyleFor } from './time-axis.ts';
 
-const AXIS_LABELS = 4;
-
 interface HeatmapProps {
   /** What is counted, in the singular. */
   noun: string;
@@ -18,8 +16,10 @@ export function Heatmap({ noun, times, rows }: HeatmapProps) {
   const max = Math.max(1, ...rows.flatMap((row) => row.counts));
   const shadeOf = (count: number) => `color-mix(in srgb, var(--red) ${25 + (75 * count) / max}%, var(--red-wash))`;
   const columns = { gridTemplateColumns: `repeat(${times.length}, minmax(0, 1fr))` };
-  const labelEvery = Math.max(1, Math.round(times.length / AXIS_LABELS));
   const axisStyle = axisStyleFor(times);
+  // Four labels with both a date and a time would run into each other.
+  const labelCount = axisStyle === 'minute' ? 3 : 4;
+  const labelEvery = Math.max(1, Math.round(times.length / labelCount));
   return (
     <figure className="heatmap padded">
       {rows.map(({ key, label, counts }) => {

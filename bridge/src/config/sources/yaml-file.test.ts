@@ -50,6 +50,7 @@ test.each([
   ['keys:\n  - name: a\n    key: ${UNSET}', 'line 3: neither UNSET nor UNSET_FILE is set'],
   ['api_port: 9000', 'set this as the variable AIRFLOW_WATCHER_API_PORT'],
   ['keys:\n  - name:\u00a0a\n    key: hunter2', 'line 2: holds a no-break space'],
+  ['cost_rates:\n  default:\u00a00.05', 'line 2): holds a no-break space'],
   ['- hunter2', 'expected sections'],
 ])('refuses %j', (yaml, cause) => {
   const problems = problemsFrom({}, { 'watcher.yaml': yaml }).join('\n');

@@ -8,6 +8,9 @@ import { SourceError, type Sources } from './sources.ts';
 
 type Path = readonly PropertyKey[];
 
+const PASTED_SPACE = /^ *\u00a0|[:-]\u00a0/m;
+const USE_A_PLAIN_SPACE = 'holds a no-break space; use a plain one';
+
 export const jsonSchemaOf = (schema: z.ZodType): z.core.JSONSchema.JSONSchema =>
   z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
 
@@ -39,6 +42,7 @@ export class YamlFile {
       error: (issue) => {
         if (issue.code !== 'invalid_type') return undefined;
         if (issue.input == null) return 'a value is required';
+        if (typeof issue.input === 'string' && PASTED_SPACE.test(issue.input)) return USE_A_PLAIN_SPACE;
         const isScalar = typeof issue.input !== 'object';
         return issue.expected === 'string' && isScalar ? 'expected text; put the value in quotes' : undefined;
       },
@@ -72,10 +76,8 @@ export class YamlFile {
     const text = readTextFile(path);
     const document = parseDocument(text, { lineCounter: this.lines, merge: true, logLevel: 'silent' });
     const [error] = [...document.errors, ...document.warnings];
-    const pastedSpace = /^ *\u00a0|[:-]\u00a0/m.exec(text);
-    if (error && pastedSpace) {
-      throw new SourceError(this.lineAt(pastedSpace.index), 'holds a no-break space; use a plain one');
-    }
+    const pastedSpace = PASTED_SPACE.exec(text);
+    if (error && pastedSpace) throw new SourceError(this.lineAt(pastedSpace.index), USE_A_PLAIN_SPACE);
     // The parser's messages can quote the file, so only the kind of error is passed on.
     if (error) throw new SourceError(this.lineAt(error.pos[0]), `not valid YAML (${describeYamlError(error.code)})`);
     visit(document, {
